@@ -1,0 +1,24 @@
+"""Option prices and all their Greeks, over huge strike × expiry surfaces, on CPUs and GPUs."""
+
+from gpugreeks import math
+from gpugreeks.api.catalogue import (
+    asian_geometric,
+    asset_or_nothing,
+    barrier,
+    black76,
+    bsm,
+    cash_or_nothing,
+    lookback_floating,
+    merton_jump,
+)
+from gpugreeks.api.implied import ImpliedVol, implied_vol
+from gpugreeks.api.model import model
+from gpugreeks.api.results import Greeks
+from gpugreeks.api.surface import surface
+from gpugreeks.backends.protocol import BackendUnavailable
+from gpugreeks.backends.registry import backends
+from gpugreeks.errors import InputError
+from gpugreeks.models.greeks import OUTPUTS
+from gpugreeks.models.rules import Choice, Range, Requirement
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""The public functions: they check inputs, pick a backend and wrap the result."""

@@ -1,0 +1,95 @@
+"""The built-in models, with signatures that a type checker can hold a call against."""
+
+from typing import Protocol, Unpack
+
+from gpugreeks.api.model import Model
+from gpugreeks.api.options import Kind, Options, Values
+from gpugreeks.api.results import Greeks
+from gpugreeks.models import asian_geometric as asian_geometric_model
+from gpugreeks.models import asset_or_nothing as asset_or_nothing_model
+from gpugreeks.models import barrier as barrier_model
+from gpugreeks.models import black76 as black76_model
+from gpugreeks.models import bsm as bsm_model
+from gpugreeks.models import cash_or_nothing as cash_or_nothing_model
+from gpugreeks.models import lookback_floating as lookback_floating_model
+from gpugreeks.models import merton_jump as merton_jump_model
+from gpugreeks.models.definition import Definition
+
+
+class _Market(Options):
+    expiry: Values
+    vol: Values
+    rate: Values
+
+
+class _Yields(_Market, total=False):
+    dividend: Values
+    carry: Values
+
+
+class _Vanilla(Protocol):
+    def __call__(
+        self, kind: Kind, *, spot: Values, strike: Values, **rest: Unpack[_Yields]
+    ) -> Greeks: ...
+
+
+class _OnForward(Protocol):
+    def __call__(
+        self, kind: Kind, *, forward: Values, strike: Values, **rest: Unpack[_Market]
+    ) -> Greeks: ...
+
+
+class _Digital(Protocol):
+    def __call__(
+        self, kind: Kind, *, spot: Values, strike: Values, payout: Values, **rest: Unpack[_Yields]
+    ) -> Greeks: ...
+
+
+class _Lookback(Protocol):
+    def __call__(
+        self, kind: Kind, *, spot: Values, extreme: Values, **rest: Unpack[_Yields]
+    ) -> Greeks: ...
+
+
+class _Barrier(Protocol):
+    def __call__(
+        self,
+        kind: Kind,
+        *,
+        spot: Values,
+        strike: Values,
+        barrier: Values,
+        barrier_type: Kind,
+        rebate: Values = 0.0,
+        **rest: Unpack[_Yields],
+    ) -> Greeks: ...
+
+
+class _Jumps(Protocol):
+    def __call__(
+        self,
+        kind: Kind,
+        *,
+        spot: Values,
+        strike: Values,
+        jump_intensity: Values,
+        jump_fraction: Values,
+        **rest: Unpack[_Yields],
+    ) -> Greeks: ...
+
+
+MODELS: dict[str, Model] = {}
+
+
+def _export(definition: Definition) -> Model:
+    return MODELS.setdefault(definition.name, Model(definition))
+
+
+bsm: _Vanilla = _export(bsm_model.bsm)
+asian_geometric: _Vanilla = _export(asian_geometric_model.asian_geometric)
+black76: _OnForward = _export(black76_model.black76)
+cash_or_nothing: _Digital = _export(cash_or_nothing_model.cash_or_nothing)
+asset_or_nothing: _Vanilla = _export(asset_or_nothing_model.asset_or_nothing)
+barrier: _Barrier = _export(barrier_model.barrier)
+lookback_floating: _Lookback = _export(lookback_floating_model.lookback_floating)
+merton_jump: _Jumps = _export(merton_jump_model.merton_jump)

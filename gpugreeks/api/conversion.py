@@ -1,0 +1,142 @@
+"""Turns what a caller passed into a float or an array of numbers, copying as little as possible."""
+
+import decimal
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpugreeks.api.arrays import home
+from gpugreeks.backends import registry
+from gpugreeks.backends.tiles import compact, is_masked
+from gpugreeks.errors import IllegalValue, InputError
+from gpugreeks.models.rules import Choice, Rule
+
+UNKNOWN = -128  # the code of a word that is no choice; it breaks every Choice's rule
+_MISSING = 1000
+_BLOCK = 1 << 15
+_FEW_WORDS = 8
+_NOT_NUMBERS = {
+    "b": "true or false",
+    "c": "a complex number",
+    "M": "a date (give expiry in years)",
+    "m": "a duration (give expiry in years)",
+    **dict.fromkeys("SUT", "text"),
+}
+
+
+def convert(name: str, value: Any, rule: Rule) -> Any:
+    if type(value) is int:
+        return _to_float(value)
+    if isinstance(value, str) and isinstance(rule, Choice):
+        return float(rule.codes.get(value.lower(), UNKNOWN))
+    if value is None:
+        raise InputError(f"{name} is None: give a number, or NaN for missing data")
+    if type(value) is np.ndarray or (where := home(value)) == "host":
+        return _convert_host(name, value, rule)
+    if where == "cupy":
+        value = registry.load("cupy").adopt(value)  # type: ignore[attr-defined]
+    if where != "dask" or not isinstance(rule, Choice):
+        _require_numbers(name, value.dtype)
+    return value
+
+
+def _convert_host(name: str, value: Any, rule: Rule) -> Any:
+    words = isinstance(rule, Choice)
+    try:
+        if type(value) is np.ndarray or is_masked(value):
+            array = value
+        elif hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
+            array = np.from_dlpack(value)
+        else:
+            array = np.asarray(value, object if words and isinstance(value, list | tuple) else None)
+    except ValueError as error:
+        raise InputError(f"{name} is not a rectangular array: {error}") from None
+    if array.dtype.kind == "O" or (words and array.dtype.kind in "SUT"):
+        array = _decode(name, array, rule)
+    _require_numbers(name, array.dtype)
+    if array.ndim == 0:
+        return math.nan if is_masked(array) and array.mask else float(array)
+    return array
+
+
+def _require_numbers(name: str, dtype: Any) -> None:
+    if dtype.kind not in "fiu" and dtype.name != "bfloat16":
+        found = _NOT_NUMBERS.get(dtype.kind, f"of type {dtype}")
+        raise InputError(f"{name} must be a real number or an array of them, not {found}")
+
+
+def _to_float(number: Any) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+
+
+def _is_missing(item: object) -> bool:
+    return item is None or type(item).__name__ in ("NAType", "MaskedConstant")
+
+
+def _decode(name: str, array: NDArray[Any], rule: Rule) -> NDArray[Any]:
+    """Numbers for an array of words or of Python objects."""
+    if is_masked(array):
+        return _decode(name, np.where(np.ma.getmaskarray(array), None, np.asarray(array)), rule)  # type: ignore[call-overload]
+    items = compact(array)
+    flat = items.reshape(-1)
+    if isinstance(rule, Choice):
+        codes = _codes(flat, rule)
+    else:
+        for kind in set(map(type, flat)):
+            first = next(k for k, item in enumerate(flat) if type(item) is kind)
+            real = issubclass(kind, numbers.Real | decimal.Decimal) and kind is not bool
+            if not (real or _is_missing(flat[first])) or kind is np.timedelta64:
+                index = tuple(map(int, np.unravel_index(first, items.shape)))
+                raise IllegalValue(name, index, flat[first], f"must be a number, not {kind.__name__}")
+        codes = np.array([math.nan if _is_missing(x) else _to_float(x) for x in flat], float)
+    return np.broadcast_to(codes.reshape(items.shape), array.shape)
+
+
+def _code(item: Any, rule: Choice) -> int:
+    if isinstance(item, bytes):
+        item = item.decode("latin-1")
+    if isinstance(item, str):
+        return rule.codes.get(item.lower(), UNKNOWN)
+    if isinstance(item, bool) or not isinstance(item, numbers.Real):
+        return _MISSING if _is_missing(item) else UNKNOWN
+    if item != item:
+        return _MISSING
+    return next((code for code in rule.codes.values() if code == item), UNKNOWN)
+
+
+def _codes(flat: NDArray[Any], rule: Choice) -> NDArray[Any]:
+    if flat.dtype.kind in "SU" and flat.itemsize:
+        codes = np.zeros(len(flat), np.int8)
+        for start in range(0, len(flat), _BLOCK):
+            _match_words(flat[start : start + _BLOCK], rule, codes[start : start + _BLOCK])
+        return codes
+    items = flat.tolist()
+    if set(map(type, items)) <= {str, type(None)}:
+        table = {item: _code(item, rule) for item in set(items)}
+        found = np.fromiter(map(table.__getitem__, items), np.int16, len(items))
+    else:
+        found = np.array([_code(item, rule) for item in items], np.int16)
+    return np.where(found == _MISSING, np.float32("nan"), found)
+
+
+def _match_words(words: NDArray[Any], rule: Choice, codes: NDArray[np.int8]) -> None:
+    """Compares the words as integers, which is several times faster than as text."""
+    unit = math.gcd(words.itemsize, 8)
+    parts = np.ascontiguousarray(words).view(f"u{unit}").reshape(len(words), -1).T
+    left = np.ones(len(words), bool)
+    for _ in range(_FEW_WORDS):
+        first = left.argmax()
+        if not left[first]:
+            return
+        same = parts[0] == parts[0][first]
+        for part in parts[1:]:
+            same &= part == part[first]
+        codes += same.view(np.int8) * np.int8(_code(words[first], rule))
+        left ^= same
+    codes[left] = [_code(word, rule) for word in words[left]]

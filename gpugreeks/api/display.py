@@ -1,0 +1,31 @@
+"""A result as text: a line per output, with a few values from each end."""
+
+from typing import Any
+
+import numpy as np
+
+from gpugreeks.api.arrays import home, is_traced, to_host
+
+_SHOWN = 6
+
+
+def describe(title: str, values: dict[str, Any]) -> str:
+    first = next(iter(values.values()))
+    if not all(hasattr(value, "shape") for value in values.values()):  # JAX maps leaves to anything
+        return f"{title}: {values}"
+    if first.shape:
+        title += f": {' × '.join(map(str, first.shape))}, {first.dtype}"
+    if home(first) == "dask" or is_traced(first):
+        return f"{title}\n  not yet computed: {', '.join(values)}"
+    width = max(map(len, values))
+    return "\n".join([title, *(f"  {name:<{width}}{_row(x)}" for name, x in values.items())])
+
+
+def _row(values: Any) -> str:
+    size, half = values.size, _SHOWN // 2
+    places = range(size) if size <= _SHOWN else [*range(half), *range(size - half, size)]
+    picked = (to_host(values[np.unravel_index(place, values.shape)]) for place in places)
+    cells = [f"{x:>16}" if x.dtype.kind in "UO" else f"{x + 0:>13.6g}" for x in picked]
+    if size > _SHOWN:
+        cells.insert(half, "  …")
+    return "".join(cells)

@@ -1,0 +1,1 @@
+"""Ways to run a program. A backend knows no model."""

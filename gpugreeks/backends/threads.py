@@ -1,0 +1,60 @@
+"""Spreads tiles over threads. The calling thread works too, and so notices Ctrl-C between tiles."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from gpugreeks.compiler import graph
+
+Item = TypeVar("Item")
+
+_MOST_THREADS = 1024
+_pool = ThreadPoolExecutor(_MOST_THREADS, "gpugreeks")  # starts a thread only when none is idle
+
+
+def _start_afresh() -> None:
+    global _pool  # a forked child has none of its parent's threads
+    _pool = ThreadPoolExecutor(_MOST_THREADS, "gpugreeks")
+    graph.lock.release()
+
+
+if hasattr(os, "register_at_fork"):
+    # Never fork in the middle of another thread's compilation: its locks would stay held.
+    os.register_at_fork(
+        before=graph.lock.acquire, after_in_parent=graph.lock.release, after_in_child=_start_afresh
+    )
+
+
+def any_of(work: Callable[[Item], bool], items: Iterator[Item], threads: int) -> bool:
+    """Does `work` on every item, and says whether any returned true. Nothing outlives the call."""
+    turn, stopped = threading.Lock(), False
+
+    def drain() -> bool:
+        nonlocal stopped
+        found = False
+        try:
+            while not stopped:
+                with turn:
+                    item = next(items, None)
+                if item is None:
+                    break
+                found |= work(item)
+        finally:
+            stopped = True
+        return found
+
+    helpers: list[Future[bool]] = []
+    try:
+        for _ in range(threads - 1):
+            try:
+                helpers.append(_pool.submit(drain))
+            except RuntimeError:  # no more threads, or the interpreter is shutting down
+                break
+        found = drain()
+    finally:
+        stopped = True
+        started = [helper for helper in helpers if not helper.cancel()]
+        wait(started)
+    return any([found, *(helper.result() for helper in started)])

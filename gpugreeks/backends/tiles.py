@@ -1,0 +1,196 @@
+"""Cuts a job on host arrays, of any shape and layout, into plain two-dimensional tiles.
+
+Whatever needs converting is converted a tile at a time, so no input is ever expanded whole.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpugreeks.backends import machine, threads
+from gpugreeks.backends.protocol import Job
+from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR
+
+Array = NDArray[Any]
+
+_NARROW = 48  # rows shorter than this are joined, to fill the vectors
+_JOINED = 512
+_SMALLEST_PLANE = 4096
+_WORK_PER_TILE = 1 << 27  # operations; short enough for Ctrl-C to be noticed at once
+_WORK_PER_THREAD = 1 << 22  # less than this does not repay waking a thread
+_COPIED_BYTES = 48 << 20  # for converted tiles, over all threads
+
+
+@dataclass(slots=True)
+class Tile:
+    """Arrays are of the job's dtype, with adjacent columns; a length of 1 broadcasts."""
+
+    rows: int
+    columns: int
+    axes: tuple[int, ...]
+    inputs: list[Any]
+    outputs: list[Array]
+
+
+class Tiling:
+    def __init__(self, job: Job, outputs: Sequence[Array]) -> None:
+        self.job = job
+        self.arrays = [k for k, value in enumerate(job.inputs) if not isinstance(value, float)]
+        masks = {k: np.ma.getmaskarray(x) for k, x in enumerate(job.inputs) if is_masked(x)}
+        self.masked = list(masks)
+        read = [*(np.asarray(job.inputs[k]) for k in self.arrays), *masks.values()]
+        self.views = _simplest([*(np.broadcast_to(x, job.shape) for x in read), *outputs])
+        self.shape = self.views[0].shape
+        self.first_output = len(read)
+        *outer, rows, columns = self.shape
+        small_planes = bool(outer) and rows * columns < _SMALLEST_PLANE
+        self.joins = small_planes or (columns < _NARROW and rows > _NARROW)
+
+    def copies(self) -> int:
+        """How many of the arrays may have to be copied, tile by tile."""
+        if self.joins:
+            return sum(not view.flags.c_contiguous for view in self.views) + len(self.arrays)
+        return sum(not _is_plain(v, self.job.dtype) for v in self.views) + 2 * len(self.masked)
+
+    def blocks(self, cells: int) -> Iterator[list[Array]]:
+        """Views of all the arrays, with about `cells` elements each."""
+        shape = self.shape
+        if self.joins:
+            axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= _SMALLEST_PLANE * 4)
+            group = self._group(math.prod(shape[axis + 1 :]))
+            step = max(cells // math.prod(shape[axis + 1 :]) // group, 1) * group
+            whole = shape[axis] // group * group
+            cuts = [*range(0, whole, step), whole, shape[axis]]
+            spans: list[Any] = [(slice(a, b),) for a, b in itertools.pairwise(cuts) if a < b]
+        else:
+            axis, (rows, columns) = len(shape) - 2, shape[-2:]
+            # Several rows share each column's terms, so cut columns before going down to one row.
+            height = min(rows, max(cells // columns, 16))
+            width = max(cells // height // 64, 1) * 64 if height * columns > cells else columns
+            spans = [
+                (slice(row, row + height), slice(column, column + width))
+                for row in range(0, rows, height)
+                for column in range(0, columns, width)
+            ]
+        for outer in np.ndindex(shape[:axis]):
+            for span in spans:
+                yield [view[outer + span] for view in self.views]
+
+    @staticmethod
+    def _group(period: int) -> int:
+        return 1 if period >= _JOINED else 16 * math.ceil(_JOINED / period / 16)
+
+    def run(self, block: list[Array], kernel: Callable[[Tile], bool]) -> bool:
+        tile, targets = self.tile(block), block[self.first_output :]
+        illegal = kernel(tile)
+        self.write_back(tile, targets)
+        return illegal
+
+    def tile(self, block: list[Array]) -> Tile:
+        rows, columns = block[0].shape[0], math.prod(block[0].shape[1:])
+        read = block[: self.first_output]
+        if self.joins:
+            group = math.gcd(rows, self._group(columns)) if rows >= self._group(columns) else rows
+            rows, columns = rows // group, columns * group
+            read = [_joined(view, group, rows) for view in read]
+        inputs, axes = list(self.job.inputs), [SCALAR] * len(self.job.inputs)
+        masks = dict(zip(self.masked, read[len(self.arrays) :], strict=True))
+        for k, view in zip(self.arrays, read, strict=False):
+            array = np.where(masks[k], np.nan, view) if k in masks else compact(view)
+            axes[k] = ROW * (array.shape[0] > 1) | COLUMN * (array.shape[1] > 1)
+            if axes[k] == SCALAR:
+                inputs[k] = float(array[0, 0])
+                continue
+            if rows == 1:
+                axes[k] = CELL
+            plain = _is_plain(array, self.job.dtype)
+            inputs[k] = array if plain else converted(array, self.job.dtype)
+        outputs = [self._output(view, rows, columns) for view in block[self.first_output :]]
+        return Tile(rows, columns, tuple(axes), inputs, outputs)
+
+    def _output(self, view: Array, rows: int, columns: int) -> Array:
+        if self.joins and view.flags.c_contiguous:
+            view = view.reshape(rows, columns)
+        usable = view.shape == (rows, columns) and _is_plain(view, self.job.dtype)
+        return view if usable else np.empty((rows, columns), self.job.dtype)
+
+    @staticmethod
+    def write_back(tile: Tile, targets: list[Array]) -> None:
+        for output, target in zip(tile.outputs, targets, strict=True):
+            if output.base is None:
+                target[...] = output.reshape(target.shape)
+
+
+def run_on_threads(
+    job: Job,
+    outputs: Sequence[Array],
+    kernel: Callable[[Tile], bool],
+    *,
+    slowness: int = 1,
+    most_threads: int = 1024,
+) -> bool:
+    """Runs `kernel` on every tile, and says whether any held an illegal input."""
+    size, cost = math.prod(job.shape), job.program.cost * slowness
+    if size == 0:
+        return False
+    tiling = Tiling(job, outputs)
+    wanted = min(job.threads or machine.usable_cores(), most_threads)
+    workers = max(min(wanted, size * cost // _WORK_PER_THREAD), 1)
+    cells = min(_WORK_PER_TILE // cost, size if workers == 1 else size // (4 * workers))
+    if copies := tiling.copies():
+        cells = min(cells, 1 << 17, _COPIED_BYTES // (8 * copies * workers))
+    blocks = tiling.blocks(max(cells, 256))
+    return threads.any_of(lambda block: tiling.run(block, kernel), blocks, workers)
+
+
+def is_masked(value: object) -> bool:
+    return isinstance(value, np.ndarray) and type(value) is not np.ndarray and hasattr(value, "mask")
+
+
+def compact(array: Array) -> Array:
+    """`array` without the repeats of its broadcast axes."""
+    return array[(..., *(slice(None) if stride else slice(1) for stride in array.strides))]
+
+
+def converted(array: Array, dtype: str) -> Array:
+    """A dense copy of `dtype`, with NaN for masked elements and no broadcast repeats."""
+    with np.errstate(over="ignore"):  # too large for float32: the kernel reports the infinity
+        if is_masked(array):
+            return np.ma.filled(array.astype(dtype), np.nan)
+        return np.array(compact(array), dtype, order="C")
+
+
+def _is_plain(array: Array, dtype: str) -> bool:
+    adjacent = array.shape[-1] == 1 or array.strides[-1] in (0, array.itemsize)
+    return adjacent and array.dtype == dtype and array.flags.aligned
+
+
+def _joined(view: Array, group: int, rows: int) -> Array:
+    """`view` with each `group` of its rows laid end to end."""
+    values = compact(view)
+    if values.size == 1:
+        return values.reshape(1, 1)
+    if values.shape[0] == 1:
+        return view[:group].reshape(1, -1)
+    if values.size == len(view):
+        return np.repeat(values, view.size // len(view)).reshape(rows, -1)
+    return view.reshape(rows, -1)
+
+
+def _simplest(views: list[Array]) -> list[Array]:
+    """The views in the last one's memory order, with as few axes as possible, but at least two."""
+    lengths, strides = views[-1].shape, views[-1].strides
+    order = sorted(range(len(lengths)), key=lambda axis: -abs(strides[axis]))
+    views = [view.transpose(order).squeeze() for view in views]
+    shape: list[int] = []
+    for axis, length in enumerate(views[0].shape):
+        if axis and all(v.strides[axis - 1] == v.strides[axis] * length for v in views):
+            shape[-1] *= length
+        else:
+            shape.append(length)
+    return [view.reshape([1] * (2 - len(shape)) + shape) for view in views]

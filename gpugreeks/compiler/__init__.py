@@ -1,0 +1,1 @@
+"""Elementwise floating-point expressions: the graph, its passes and its printers."""

@@ -1,0 +1,153 @@
+"""The elementwise functions that formulas are written in."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+
+from gpugreeks.compiler.graph import (
+    Expr,
+    Operand,
+    TraceError,
+    as_expr,
+    node,
+    power,
+    variable,
+)
+
+
+def exp(x: Operand) -> Expr:
+    return node("exp", x)
+
+
+def expm1(x: Operand) -> Expr:
+    """e^x - 1, accurate near zero."""
+    return node("expm1", x)
+
+
+def log(x: Operand) -> Expr:
+    return node("log", x)
+
+
+def log1p(x: Operand) -> Expr:
+    """ln(1 + x), accurate near zero."""
+    return node("log1p", x)
+
+
+def log_ratio(a: Operand, b: Operand) -> Expr:
+    """ln(a / b) for finite a > 0 and b >= 0: accurate near a = b, and free of overflow."""
+    return node("log_ratio", a, b)
+
+
+def sqrt(x: Operand) -> Expr:
+    return node("sqrt", x)
+
+
+def npdf(x: Operand, log_scale: Operand = 0) -> Expr:
+    """The standard normal density times e^log_scale, finite even where that factor is not."""
+    return node("npdf", x, log_scale)
+
+
+def ncdf(x: Operand, log_scale: Operand = 0) -> Expr:
+    """The standard normal CDF times e^log_scale, finite even where that factor is not."""
+    return node("ncdf", x, log_scale)
+
+
+def erfc(x: Operand) -> Expr:
+    return 2 * ncdf(-math.sqrt(2) * as_expr(x))
+
+
+def where(condition: Expr, if_true: Operand, if_false: Operand) -> Expr:
+    """Choose by element. A NaN in the other branch reaches neither value nor derivative."""
+    return node("select", condition, if_true, if_false)
+
+
+def isnan(x: Operand) -> Expr:
+    return node("isnan", x)
+
+
+def maximum(a: Operand, b: Operand) -> Expr:
+    return where((as_expr(a) > b) | isnan(a), a, b)
+
+
+def minimum(a: Operand, b: Operand) -> Expr:
+    return where((as_expr(a) < b) | isnan(a), a, b)
+
+
+def at_least(x: Operand, floor: Operand) -> Expr:
+    """`maximum` in one instruction, for a floor that is never NaN."""
+    return node("max", floor, x)
+
+
+def at_most(x: Operand, ceiling: Operand) -> Expr:
+    """`minimum` in one instruction, for a ceiling that is never NaN."""
+    return node("min", ceiling, x)
+
+
+def times(weight: Operand, factor: Operand) -> Expr:
+    """A product that is zero where `weight` is, even if `factor` is infinite or NaN."""
+    return node("times", weight, factor)
+
+
+def fma(a: Operand, b: Operand, c: Operand) -> Expr:
+    """a * b + c, fused where the target can. Nothing else is, so layouts agree bit for bit."""
+    return node("fma", a, b, c)
+
+
+def by_precision(float64: Operand, float32: Operand) -> Expr:
+    return node("by_precision", float64, float32)
+
+
+def computed_as(meaning: Expr, value: Expr, partials: Sequence[tuple[Expr, Expr]] = ()) -> Expr:
+    """`meaning`, evaluated by way of `value`: a faster or more accurate form of it.
+
+    Derivatives never look into `value`, whose branches may be wrong exactly where they meet.
+    They come from `partials`, pairs of an argument and the derivative by it, else from `meaning`.
+    """
+    pairs = partials or [(meaning, as_expr(1))]
+    return node("computed_as", meaning, value, *(expr for pair in pairs for expr in pair))
+
+
+def root_of(residual: Callable[[Expr], Expr], value: Expr) -> Expr:
+    """`value`, known to be a zero of `residual`, and differentiated implicitly as such."""
+    unknown = variable("the unknown")
+    return node("root", value, residual(unknown), unknown)
+
+
+def poisson_mean(mean: Expr, term: Callable[[Expr], Expr]) -> Expr:
+    """The mean of term(j) for a Poisson-distributed count j, whose mean is at most 150.
+
+    The weight of the terms left out is below 1e-22. Sums do not nest.
+    """
+    count = node("index", at_most(mean + 10 * sqrt(abs(mean)) + 22, 300))
+    return node("sum", count, node("poisson", count, mean, detail=0) * term(count))
+
+
+_NUMPY: dict[str, Callable[..., Expr]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "negative": operator.neg,
+    "absolute": abs,
+    "less": operator.lt,
+    "less_equal": operator.le,
+    "greater": operator.gt,
+    "greater_equal": operator.ge,
+    "equal": operator.eq,
+    "not_equal": operator.ne,
+    "square": lambda x: x * x,
+    "ndtr": ncdf,
+    **{f.__name__: f for f in (exp, expm1, log, log1p, sqrt, erfc, power)},
+    **{f.__name__: f for f in (where, maximum, minimum)},
+}
+
+
+def trace_numpy(name: str, args: Sequence[Operand]) -> Expr:
+    if name not in _NUMPY:
+        raise TraceError(
+            f"NumPy's {name} cannot be traced: write it with arithmetic and gpugreeks.math "
+            "(exp, expm1, log, log1p, sqrt, ncdf, npdf, erfc, where, maximum, minimum)"
+        )
+    # NumPy hands its scalars to comparisons as 0-d arrays.
+    plain = [arg[()] if getattr(arg, "ndim", None) == 0 else arg for arg in args]  # type: ignore[index]
+    return _NUMPY[name](*map(as_expr, plain))

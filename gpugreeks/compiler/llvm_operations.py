@@ -1,0 +1,171 @@
+"""LLVM IR for each operation, on explicit vectors. No fast-math flag is ever set."""
+
+import math
+import struct
+from collections.abc import Iterable
+
+from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.program import Loop, Step
+
+# V, M and I are the vector types of floats, conditions and integers; r is the result.
+_NORMALISE = (
+    "{r}.tiny = fcmp olt {V} {0}, {smallest}",
+    "{r}.scaled = fmul {V} {0}, {rescale}",
+    "{r}.normal = select {M} {r}.tiny, {V} {r}.scaled, {V} {0}",
+    "{r}.bits = bitcast {V} {r}.normal to {I}",
+)
+TEMPLATES: dict[str, tuple[str, ...]] = {
+    **{op: (f"{{r}} = f{op} {{V}} {{0}}, {{1}}",) for op in ("add", "sub", "mul", "div")},
+    **{op: (f"{{r}} = fcmp o{op} {{V}} {{0}}, {{1}}",) for op in ("lt", "le", "eq")},
+    **{op: (f"{{r}} = {op} {{M}} {{0}}, {{1}}",) for op in ("and", "or", "xor")},
+    "neg": ("{r} = fneg {V} {0}",),
+    "not": ("{r} = xor {M} {0}, splat (i1 true)",),
+    "isnan": ("{r} = fcmp uno {V} {0}, zeroinitializer",),
+    "abs": ("{r} = call {V} @llvm.fabs.{suffix}({V} {0})",),
+    "sqrt": ("{r} = call {V} @llvm.sqrt.{suffix}({V} {0})",),
+    "fma": ("{r} = call {V} @llvm.fmuladd.{suffix}({V} {0}, {V} {1}, {V} {2})",),
+    "select": ("{r} = select {M} {0}, {V} {1}, {V} {2}",),
+    "max": ("{r}.is = fcmp ogt {V} {0}, {1}", "{r} = select {M} {r}.is, {V} {0}, {V} {1}"),
+    "min": ("{r}.is = fcmp olt {V} {0}, {1}", "{r} = select {M} {r}.is, {V} {0}, {V} {1}"),
+    "poison": (  # all bits set is a NaN
+        "{r}.mask = sext {M} {0} to {I}",
+        "{r}.bits = bitcast {V} {1} to {I}",
+        "{r}.set = or {I} {r}.bits, {r}.mask",
+        "{r} = bitcast {I} {r}.set to {V}",
+    ),
+    "pow2": (
+        "{r}.biased = fadd {V} {0}, {biased_rounder}",
+        "{r}.bits = bitcast {V} {r}.biased to {I}",
+        "{r}.moved = shl {I} {r}.bits, {fraction_width}",
+        "{r} = bitcast {I} {r}.moved to {V}",
+    ),
+    "mantissa": (
+        *_NORMALISE,
+        "{r}.fraction = and {I} {r}.bits, {fraction_mask}",
+        "{r}.set = or {I} {r}.fraction, {bits_of_half}",
+        "{r} = bitcast {I} {r}.set to {V}",
+    ),
+    "exponent": (
+        *_NORMALISE,
+        "{r}.field = lshr {I} {r}.bits, {fraction_width}",
+        "{r}.set = or {I} {r}.field, {bits_of_rounder}",
+        "{r}.biased = bitcast {I} {r}.set to {V}",
+        "{r}.bias = select {M} {r}.tiny, {V} {tiny_bias}, {V} {bias}",
+        "{r} = fsub {V} {r}.biased, {r}.bias",
+    ),
+}
+NATIVE = frozenset(TEMPLATES)
+
+
+class VectorWriter:
+    """Writes the instructions of one function, and remembers which register holds which node."""
+
+    def __init__(self, dtype: str, lanes: int) -> None:
+        self.lanes = lanes
+        self.size, self.element = (8, "double") if dtype == "float64" else (4, "float")
+        integer, bits = f"i{8 * self.size}", 8 * self.size
+        width, bias = (52, 1023) if dtype == "float64" else (23, 127)
+        self.floats = f"<{lanes} x {self.element}>"
+        self.masks, self.integers = f"<{lanes} x i1>", f"<{lanes} x {integer}>"
+        self.suffix = f"v{lanes}f{bits}"
+        self.fields = {
+            "V": self.floats,
+            "M": self.masks,
+            "I": self.integers,
+            "suffix": self.suffix,
+            "smallest": self.constant(2.0 ** (1 - bias)),
+            "rescale": self.constant(2.0**width),
+            "biased_rounder": self.constant(1.5 * 2.0**width + bias),
+            "bias": self.constant(2.0**width + bias - 1),
+            "tiny_bias": self.constant(2.0**width + bias - 1 + width),
+            "fraction_width": f"splat ({integer} {width})",
+            "fraction_mask": f"splat ({integer} {2**width - 1})",
+            "bits_of_half": f"splat ({integer} {(bias - 1) << width})",
+            "bits_of_rounder": f"splat ({integer} {(bias + width) << width})",
+        }
+        self.lines: list[str] = []
+        self.values: dict[Expr, str] = {}
+        self.block = "entry"
+
+    def declarations(self) -> list[str]:
+        v, m, suffix = self.floats, self.masks, self.suffix
+        return [
+            f"declare {v} @llvm.fabs.{suffix}({v})",
+            f"declare {v} @llvm.sqrt.{suffix}({v})",
+            f"declare {v} @llvm.fmuladd.{suffix}({v}, {v}, {v})",
+            f"declare {v} @llvm.masked.load.{suffix}.p0(ptr, i32, {m}, {v})",
+            f"declare void @llvm.masked.store.{suffix}.p0({v}, ptr, i32, {m})",
+            f"declare i1 @llvm.vector.reduce.or.v{self.lanes}i1({m})",
+        ]
+
+    def constant(self, value: float) -> str:
+        if self.size == 4:
+            overflows = abs(value) > 3.4028235e38
+            value = value * math.inf if overflows else struct.unpack("f", struct.pack("f", value))[0]
+        return f"splat ({self.element} 0x{struct.pack('>d', value).hex()})"
+
+    def fresh(self) -> str:
+        return f"%v{len(self.lines)}"
+
+    def emit(self, *lines: str) -> None:
+        self.lines.extend(lines)
+
+    def let(self, instruction: str) -> str:
+        name = self.fresh()
+        self.emit(f"{name} = {instruction}")
+        return name
+
+    def start(self, block: str) -> None:
+        self.block = block
+        self.emit(f"{block}:")
+
+    def splat(self, element: str, scalar: str) -> str:
+        vector = f"<{self.lanes} x {element}>"
+        first = self.let(f"insertelement {vector} poison, {element} {scalar}, i32 0")
+        zeros = f"<{self.lanes} x i32> zeroinitializer"
+        return self.let(f"shufflevector {vector} {first}, {vector} poison, {zeros}")
+
+    def any_lane(self, mask: str) -> str:
+        return self.let(f"call i1 @llvm.vector.reduce.or.v{self.lanes}i1({self.masks} {mask})")
+
+    def value(self, expr: Expr) -> str:
+        return self.constant(expr.detail) if expr.op == "const" else self.values[expr]
+
+    def apply(self, op: str, *operands: str) -> str:
+        name = self.fresh()
+        self.emit(*(line.format(*operands, r=name, **self.fields) for line in TEMPLATES[op]))
+        return name
+
+    def compute(self, steps: Iterable[Step]) -> None:
+        for step in steps:
+            if isinstance(step, Loop):
+                self._loop(step)
+            elif step.args:
+                self.values[step] = self.apply(step.op, *map(self.value, step.args))
+
+    def _loop(self, loop: Loop) -> None:
+        """Runs until every lane is past its limit; a finished lane adds nothing more."""
+        label, before = f"sum{len(self.lines)}", self.block
+        starts = {loop.index: 0} | dict.fromkeys(loop.sums, 0) | dict.fromkeys(loop.products, 1)
+        old = {expr: f"%{label}.{k}" for k, expr in enumerate(starts)}
+        self.emit(f"br label %{label}")
+        self.start(label)
+        phis = len(self.lines)
+        self.emit(*[""] * len(starts))
+        limit, self.values[loop.index] = self.value(loop.index.args[0]), old[loop.index]
+        for expr in loop.body:
+            if expr.op == "running_product":
+                self.values[expr] = self.apply("mul", old[expr], self.value(expr.args[1]))
+            else:
+                self.compute([expr])
+        active = self.apply("lt", old[loop.index], limit)
+        for expr in loop.sums:
+            term = self.apply("select", active, self.value(expr.args[1]), self.constant(0))
+            self.values[expr] = self.apply("add", old[expr], term)
+        self.values[loop.index] = self.apply("add", old[loop.index], self.constant(1))
+        again = self.any_lane(self.apply("lt", self.values[loop.index], limit))
+        self.emit(f"br i1 {again}, label %{label}, label %{label}.done")
+        self.start(f"{label}.done")
+        for k, (expr, start) in enumerate(starts.items()):
+            sources = f"[{self.constant(start)}, %{before}], [{self.values[expr]}, %{label}]"
+            self.lines[phis + k] = f"{old[expr]} = phi {self.floats} {sources}"

@@ -1,0 +1,185 @@
+"""Special functions in terms of arithmetic, for targets that lack them.
+
+They are expanded only after differentiation, so no derivative ever sees a polynomial.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpugreeks.compiler.coefficients import ATANH, EXPM1, MILLS_DENOMINATOR, MILLS_NUMERATOR
+from gpugreeks.compiler.functions import (
+    at_least,
+    at_most,
+    by_precision,
+    exp,
+    fma,
+    log,
+    log_ratio,
+    npdf,
+    where,
+)
+from gpugreeks.compiler.graph import ZERO, Expr, Operand, as_expr, constant, node
+
+Coefficients = dict[str, tuple[float, ...]]
+
+MILLS_FROM = -0.5  # where the fit of Mills' ratio starts
+# ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
+_LN2_HIGH = by_precision(0.6931471803691238, 0.693359375)
+_LN2_LOW = by_precision(1.9082149292705877e-10, -2.1219444005469057e-4)
+_ROUNDER = by_precision(1.5 * 2.0**52, 1.5 * 2.0**23)  # adding it rounds to a whole number
+
+
+def _horner(x: Expr, coefficients: tuple[float, ...]) -> list[Expr]:
+    """Every partial result of Horner's rule; the last is the polynomial."""
+    partial = [constant(coefficients[-1])]
+    for coefficient in coefficients[-2::-1]:
+        partial.append(fma(partial[-1], x, coefficient))
+    return partial
+
+
+def _polynomial(x: Expr, table: Coefficients) -> Expr:
+    return by_precision(_horner(x, table["float64"])[-1], _horner(x, table["float32"])[-1])
+
+
+def _slope(x: Expr, y: Expr, table: Coefficients) -> Expr:
+    """The divided difference (p(x) - p(y)) / (x - y), by a Horner chain beside that of p(x)."""
+    slopes = []
+    for dtype in ("float64", "float32"):
+        slope, *rest, _ = _horner(x, table[dtype])
+        for partial in rest:
+            slope = fma(slope, y, partial)
+        slopes.append(slope)
+    return by_precision(*slopes)
+
+
+def _reduce(x: Expr) -> tuple[Expr, Expr]:
+    """k and p with e^x = 2^k (1 + p)."""
+    k = fma(x, 1 / math.log(2), _ROUNDER) - _ROUNDER
+    r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
+    return k, fma(r * r, _polynomial(r, EXPM1), r)
+
+
+def _exp_parts(x: Expr) -> tuple[Expr, Expr, Expr]:
+    """a, b and p with e^x = a b (1 + p). b is 1 unless a alone would leave the normal range."""
+    limit = by_precision(750, 105)
+    k, p = _reduce(at_least(at_most(x, limit), -limit))
+    bound = by_precision(1022, 126)
+    bounded = at_least(at_most(k, bound), -bound)
+    return node("pow2", bounded), node("pow2", k - bounded), p
+
+
+def _exp(x: Expr) -> Expr:
+    a, b, p = _exp_parts(x)
+    return fma(a, p, a) * b
+
+
+def _expm1(x: Expr) -> Expr:
+    a, b, p = _exp_parts(x)
+    return fma(a, p, a - 1) * at_least(b, 1)
+
+
+def _exp_decay(x: Expr) -> Expr:
+    """e^x for x <= 0, flushed to zero near the subnormals, which are slow on many CPUs."""
+    k, p = _reduce(x)
+    scale = node("pow2", k)
+    return where(x < by_precision(-705, -85), 0, fma(scale, p, scale))
+
+
+def _log_ratio(a: Expr, b: Expr) -> Expr:
+    """Scale b by 2^k to within a factor sqrt(2) of a; then a - b is exact, and atanh is short."""
+    top, bottom = node("mantissa", a), node("mantissa", b)
+    step = where(top * math.sqrt(0.5) > bottom, 1, 0) - where(top * math.sqrt(2) < bottom, 1, 0)
+    bottom = bottom * node("pow2", step)
+    k = node("exponent", a) - node("exponent", b) + step
+    f = (top - bottom) / (top + bottom)
+    small = fma(f * (f * f), _polynomial(f * f, ATANH), f + f)
+    return where(b == 0, math.inf, fma(k, math.log(2), small))
+
+
+def _log(x: Expr) -> Expr:
+    unusual = where(x == 0, -math.inf, where(x > 0, x, math.nan))
+    return where((x > 0) & (x < math.inf), log_ratio(x, 1), unusual)
+
+
+def _log1p(x: Expr) -> Expr:
+    rounded = 1 + x
+    return log(rounded) + where((x > -1) & (x < 1e15), (x - (rounded - 1)) / rounded, 0)
+
+
+def _mills_argument(z: Expr) -> Expr:
+    """Beyond this bound the rational part no longer shows beside z, and its powers overflow."""
+    return at_most(z, by_precision(1e9, 5e3))
+
+
+def _mills(z: Expr) -> Expr:
+    bounded = _mills_argument(z)
+    denominator = _polynomial(bounded, MILLS_DENOMINATOR)
+    return denominator / fma(z, denominator, _polynomial(bounded, MILLS_NUMERATOR))
+
+
+class MillsPair(NamedTuple):
+    near: Expr
+    far: Expr
+    difference: Expr
+
+
+def mills_pair(z: Expr, gap: Expr) -> MillsPair:
+    """Mills' ratio M = Φ(-z)/φ(z), a rescaled erfcx, at z >= -0.5 and z + gap, gap >= 0.
+
+    With M = 1/(z + g), M(z) - M(z + gap) = gap M(z) M(z + gap) (1 + g[z, z + gap]). The divided
+    difference of g lies between -0.5 and 0, so nothing cancels however small the gap is.
+    """
+    z, gap = _mills_argument(z), _mills_argument(gap)
+    far = z + gap
+    p, p_slope = _polynomial(z, MILLS_NUMERATOR), _slope(z, far, MILLS_NUMERATOR)
+    q, q_slope = _polynomial(z, MILLS_DENOMINATOR), _slope(z, far, MILLS_DENOMINATOR)
+    q_far = fma(gap, q_slope, q)
+    near_scale = 1 / fma(z, q, p)
+    far_scale = 1 / fma(far, q_far, fma(gap, p_slope, p))
+    steepness = fma(q, q_far + p_slope, -p * q_slope)
+    return MillsPair(
+        (q * near_scale).named("mills_near"),
+        (q_far * far_scale).named("mills_far"),
+        (steepness * near_scale * (gap * far_scale)).named("mills_difference"),
+    )
+
+
+def _npdf(x: Expr, log_scale: Expr) -> Expr:
+    exponent = log_scale + -0.5 * x * x
+    decay = node("exp_decay", exponent) if log_scale is ZERO else exp(exponent)
+    return decay * (1 / math.sqrt(2 * math.pi))
+
+
+def _ncdf(x: Expr, log_scale: Expr) -> Expr:
+    tail = npdf(x, log_scale) * node("mills", abs(x))
+    return where(x > 0, exp(log_scale) - tail, tail)
+
+
+def _poisson(count: Expr, mean: Expr, shift: int) -> Expr:
+    """The probability of count - shift, by recurrence. e^-mean comes in halves to fit float32."""
+    half = exp(-0.5 * mean)
+    factor = where(count > shift, mean / (count - shift), where(count == 0, half, 1))
+    weight = half * node("running_product", count, factor)
+    return where(count < shift, 0, weight) if shift else weight
+
+
+def _times(weight: Operand, factor: Expr) -> Expr:
+    return where(as_expr(weight) == 0, 0, weight * factor)
+
+
+EXPANSIONS: dict[str, Callable[..., Expr]] = {
+    "exp": _exp,
+    "expm1": _expm1,
+    "exp_decay": _exp_decay,
+    "log": _log,
+    "log1p": _log1p,
+    "log_ratio": _log_ratio,
+    "mills": _mills,
+    "npdf": _npdf,
+    "ncdf": _ncdf,
+    "poisson": _poisson,
+    "times": _times,
+    "fma": lambda a, b, c: a * b + c,
+    "poison": lambda condition, value: where(condition, math.nan, value),
+}

@@ -1,0 +1,35 @@
+"""The exceptions of gpugreeks, and the import of optional packages."""
+
+import importlib
+from typing import Any
+
+
+class InputError(ValueError):
+    """An argument or a file cannot be used. The message names it, and the rule that it breaks."""
+
+
+class IllegalValue(InputError):
+    """One element breaks a rule. The parts stay apart so that a tile can restate its index."""
+
+    def __init__(self, argument: str, index: tuple[int, ...], value: object, rule: str) -> None:
+        super().__init__(argument, index, value, rule)
+        self.argument, self.index, self.value, self.rule = argument, index, value, rule
+
+    def __str__(self) -> str:
+        place = f"[{', '.join(map(str, self.index))}]" if self.index else ""
+        return f"{self.argument}{place} = {self.value!r}: {self.rule}"
+
+
+class MissingExtra(ImportError):
+    """A feature needs a package that is not installed."""
+
+
+def install_hint(extra: str) -> str:
+    return f"install the extra gpugreeks[{extra}]: in a checkout, pip install '.[{extra}]'"
+
+
+def require(module: str, extra: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtra(f"this needs {module} ({error}); {install_hint(extra)}") from error

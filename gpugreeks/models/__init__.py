@@ -1,0 +1,1 @@
+"""The mathematics: one file per model, with no backend, dtype or dispatch in sight."""

@@ -1,0 +1,116 @@
+"""Black's formula, evaluated so that no digit is lost in the tails or at low variance."""
+
+from typing import NamedTuple
+
+from gpugreeks.compiler.functions import (
+    at_least,
+    by_precision,
+    computed_as,
+    exp,
+    expm1,
+    log_ratio,
+    ncdf,
+    npdf,
+    times,
+    where,
+)
+from gpugreeks.compiler.graph import Expr, Operand
+from gpugreeks.compiler.special import MILLS_FROM, MillsPair, mills_pair
+
+
+class Legs(NamedTuple):
+    """What exercise exchanges, valued today."""
+
+    asset: Expr  # S e^((b-r)T)
+    cash: Expr  # K e^(-rT)
+    difference: Expr  # asset - cash
+    moneyness: Expr  # ln(F/K)
+    asset_discount: Expr  # e^((b-r)T)
+
+
+def legs(spot: Expr, strike: Expr, expiry: Expr, rate: Expr, carry: Operand) -> Legs:
+    asset_discount = exp((carry - rate) * expiry).named("asset_discount")
+    asset = (spot * asset_discount).named("asset")
+    cash = (strike * exp(-rate * expiry).named("discount")).named("cash")
+    distance = log_ratio(spot, strike).named("log_spot_over_strike")
+    decline = -carry * expiry
+    # Near the money asset - cash cancels, whereas spot - strike is exact.
+    close = (spot - strike) * asset_discount - strike * (asset_discount * expm1(decline))
+    is_close = (abs(distance) < 0.5) & (decline < 1)
+    difference = computed_as(asset - cash, where(is_close, close, asset - cash))
+    moneyness = (distance - decline).named("moneyness")
+    return Legs(asset, cash, difference.named("asset_less_cash"), moneyness, asset_discount)
+
+
+def d1_d2(moneyness: Expr, deviation: Expr) -> tuple[Expr, Expr]:
+    """Both are zero, not NaN, at the money with no variance left."""
+    centre = times(moneyness, 1 / deviation)
+    return (centre + deviation / 2).named("d1"), (centre - deviation / 2).named("d2")
+
+
+class Tails(NamedTuple):
+    """The out-of-the-money option, per unit of the smaller leg, as a multiple of φ(z).
+
+    That option is worth φ(z) (M(z) - M(z + s)), with M Mills' ratio, s the deviation and
+    z = |ln(F/K)|/s - s/2. Where z is too negative for the fit of M, `mills.near` is M(-z), and the
+    option is worth 1 - φ(z) (M(-z) + M(z + s)), in which nothing cancels.
+    """
+
+    z: Expr
+    reflected: Expr
+    mills: MillsPair
+
+
+def tails(moneyness: Expr, deviation: Expr) -> Tails:
+    distance = abs(times(moneyness, 1 / deviation))
+    z = (distance - deviation / 2).named("z")
+    reflected = z < MILLS_FROM
+    gap = where(reflected, distance + distance, deviation)
+    return Tails(z, reflected, mills_pair(where(reflected, -z, z), gap))
+
+
+class Black(NamedTuple):
+    price: Expr
+    d1: Expr
+    d2: Expr
+    asset_weight: Expr  # w Φ(w d1)
+    cash_part: Expr  # w K e^(-rT) Φ(w d2)
+
+
+def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
+    """w (asset Φ(w d1) - cash Φ(w d2)), as intrinsic value plus the out-of-the-money option."""
+    asset, cash, difference, moneyness, _ = legs
+    d1, d2 = d1_d2(moneyness, deviation)
+    _, reflected, mills = tails(moneyness, deviation)
+    call, above = sign > 0, moneyness > 0
+    density = npdf(d1).named("density")
+    height = (asset * density).named("height")  # also cash φ(d2): one exponential serves both
+
+    saturated = where(above, cash, asset) - height * (mills.near + mills.far)
+    time_value = where(reflected, saturated, height * mills.difference).named("time_value")
+    price = at_least(sign * difference, 0) + time_value
+
+    asset_tail = density * where(above, mills.far, mills.near)
+    cash_tail = height * where(above, mills.near, mills.far)
+    asset_weight = sign * where(call ^ (above | reflected), asset_tail, 1 - asset_tail)
+    cash_part = sign * where(call ^ (above & ~reflected), cash_tail, cash - cash_tail)
+
+    by_asset, by_cash = sign * ncdf(sign * d1), -sign * ncdf(sign * d2)
+    asset_weight = computed_as(by_asset, asset_weight).named("asset_weight")
+    partials = [(asset, asset_weight), (cash, by_cash), (deviation, height)]
+    return Black(
+        computed_as(asset * by_asset + cash * by_cash, price, partials).named("black_price"),
+        d1,
+        d2,
+        asset_weight,
+        computed_as(-cash * by_cash, cash_part).named("cash_part"),
+    )
+
+
+def off_zero(expiry: Expr, vol: Expr) -> tuple[Expr, Expr]:
+    """Expiry and vol, kept just above zero for formulas that have only a limit there."""
+    least = by_precision(1e-30, 1e-9)
+    return (
+        computed_as(expiry, at_least(expiry, by_precision(1e-60, 1e-18))),
+        computed_as(vol, at_least(vol, least)),
+    )

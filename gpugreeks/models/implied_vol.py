@@ -1,0 +1,103 @@
+"""The Black-Scholes-Merton vol that gives a price: a closed-form guess and three fixed steps.
+
+All the work is on the out-of-the-money option per unit of its upper bound, c in (0, 1), as a
+function of the deviation s. The steps are Householder's of order four on ln c, or on ln(1 - c)
+where c is large. Both need Mills' ratio and a logarithm, but no exponential.
+"""
+
+import math
+
+from gpugreeks.compiler.functions import (
+    at_least,
+    at_most,
+    by_precision,
+    log_ratio,
+    root_of,
+    sqrt,
+    where,
+)
+from gpugreeks.compiler.graph import Expr, node
+from gpugreeks.models.black import black, legs, tails
+from gpugreeks.models.definition import Definition
+from gpugreeks.models.rules import ANYTHING, FINITE, STANDARD_RULES
+
+REASONS = ("ok", "below_intrinsic", "above_maximum", "expired", "missing")
+OK, BELOW_INTRINSIC, ABOVE_MAXIMUM, EXPIRED, MISSING = range(len(REASONS))
+STEPS = 3
+
+_EPSILON = by_precision(2.0**-52, 2.0**-23)
+_SMALLEST = by_precision(2.3e-308, 1.2e-38)
+_ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> Expr:
+    """The s at which Φ(-z) = p, a lower bound that is exact at the money.
+
+    `room` is 1 - value, `ratio` the smaller leg over the larger, and `rest` is 1 - ratio.
+    """
+    share = value * ratio
+    scale = 1 / (2 * share + rest)
+    p, not_p = value * scale * (share + 1), room * scale * (share + rest)
+    centred = 2 * value * (share * scale) + (value - room) * (rest * scale)  # 2p - 1
+    # The inverse of Φ to 0.2%, from erf(x)² ≈ 1 - exp(-x² (4/π + a x²)/(1 + a x²)).
+    a, y = 0.147, log_ratio(0.25, at_least(p * not_p, _SMALLEST))
+    middle = 2 / (math.pi * a) - y / 2
+    size = sqrt(2 * (sqrt(middle * middle + y * (1 / a)) - middle))
+    size = where(abs(centred) < 0.1, abs(centred) * (_ROOT_TWO_PI / 2), size)
+    total = size + where(distance > 0, sqrt(size * size + 2 * distance), size)
+    return where(centred < 0, 2 * distance / total, total)
+
+
+def _improve(s: Expr, distance: Expr, value: Expr, room: Expr) -> Expr:
+    z, reflected, mills = tails(distance, s)
+    width = where(reflected, mills.near + mills.far, mills.difference)
+    target = _ROOT_TWO_PI * where(reflected, room, value)
+    miss = log_ratio(width, target) - z * z / 2
+    # Everything is per unit of s from here, so that nothing overflows when s is tiny.
+    reach = where(reflected, -width, width) * (1 / s)
+    newton = -miss * reach
+    bend = z * (z + s)  # s c''/c'
+    second = newton * bend + miss
+    third = newton * newton * (bend * (bend - 3) - s * s) + miss * (3 * newton * bend + 2 * miss)
+    step = newton * (1 + second / 2) / (1 + second + third * (1 / 6))
+    return s + s * at_least(at_most(step, 1), -0.5)
+
+
+def solve(
+    sign: Expr, price: Expr, spot: Expr, strike: Expr, expiry: Expr, rate: Expr, carry: Expr
+) -> dict[str, Expr]:
+    """The Black-Scholes-Merton volatility at which an option is worth `price`."""
+    exchanged = legs(spot, strike, expiry, rate, carry)
+    asset, cash, difference, moneyness, _ = exchanged
+    intrinsic, maximum = at_least(sign * difference, 0), where(sign > 0, asset, cash)
+    time_value = (price - intrinsic).named("time_value")
+    smaller, larger = at_most(asset, cash), at_least(asset, cash)
+    value = at_least(time_value / smaller, _SMALLEST).named("value")
+    room = ((maximum - price) / smaller).named("room")
+
+    distance, per_larger = abs(moneyness), 1 / larger
+    s = _guess(distance, value, room, smaller * per_larger, abs(difference) * per_larger)
+    for step in range(STEPS):
+        s = _improve(s.named(f"deviation_{step}"), distance, value, room)
+
+    # A caller's own intrinsic value differs from ours by rounding; that is still vol 0.
+    rounding = where(intrinsic > 0, 4 * _EPSILON * larger, 0)
+    below = time_value < -rounding
+    flat = time_value <= at_most(rounding / 2, 1000 * _EPSILON * intrinsic)
+    status = where(below, BELOW_INTRINSIC, where(~flat & (price >= maximum), ABOVE_MAXIMUM, OK))
+    status = where(expiry <= 0, EXPIRED, status)
+
+    root = sqrt(expiry)
+    vol = root_of(lambda vol: black(sign, exchanged, vol * root).price - price, s / root)
+    return {"vol": node("poison", status > OK, where(flat, 0, vol)), "status": status}
+
+
+_INPUTS = ("sign", "price", "spot", "strike", "expiry", "rate", "carry")
+implied_vol = Definition(
+    "implied_vol",
+    solve,
+    {name: STANDARD_RULES.get(name, ANYTHING) for name in _INPUTS} | {"expiry": FINITE},
+    closed_form=solve,
+    outputs=("vol", "status"),
+    fallbacks={"status": MISSING},
+)
