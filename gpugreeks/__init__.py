@@ -1,6 +1,6 @@
 """Option prices and all their Greeks, over huge strike × expiry surfaces, on CPUs and GPUs."""
 
-from gpugreeks import math
+from gpugreeks import math, nag
 from gpugreeks.api.catalogue import (
     asian_geometric,
     asset_or_nothing,
@@ -20,5 +20,34 @@ from gpugreeks.backends.registry import backends
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import OUTPUTS
 from gpugreeks.models.rules import Choice, Range, Requirement
+from gpugreeks.validation.autodiff import autodiff
+from gpugreeks.validation.verify import verify
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "OUTPUTS",
+    "BackendUnavailable",
+    "Choice",
+    "Greeks",
+    "ImpliedVol",
+    "InputError",
+    "Range",
+    "Requirement",
+    "asian_geometric",
+    "asset_or_nothing",
+    "autodiff",
+    "backends",
+    "barrier",
+    "black76",
+    "bsm",
+    "cash_or_nothing",
+    "implied_vol",
+    "lookback_floating",
+    "math",
+    "merton_jump",
+    "model",
+    "nag",
+    "surface",
+    "verify",
+]

@@ -1,12 +1,14 @@
-"""Tells array libraries apart without importing any."""
+"""Tells array libraries apart, and moves between them, without importing any."""
 
 import contextlib
 import sys
+import types
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
 
 _DLPACK_CUDA = (2, 13)  # device and managed memory
@@ -41,3 +43,36 @@ def to_host(value: Any) -> NDArray[Any]:
     if is_a(value, "xarray", "DataArray"):
         value = value.data
     return value.get() if is_a(value, "cupy", "ndarray") else np.asanyarray(value)  # type: ignore[no-any-return]
+
+
+def adopt(value: Any) -> Any:
+    """A CuPy view of any array on a GPU."""
+    from gpugreeks.backends.cupy import device
+
+    registry.load("cupy")
+    return device.adopt(value)
+
+
+def own_precision(*values: Any) -> contextlib.AbstractContextManager[Any]:
+    """A scope for arithmetic on `values`. JAX would otherwise round float64 arrays to float32."""
+    wide = any(home(x) == "jax" and not is_traced(x) and x.dtype == np.float64 for x in values)
+    return sys.modules["jax"].enable_x64(True) if wide else contextlib.nullcontext()
+
+
+def overlap(a: Any, b: Any) -> bool:
+    """Whether two NumPy or CuPy arrays may share an element."""
+    if is_a(a, "cupy", "ndarray") and is_a(b, "cupy", "ndarray"):
+        a, b = _addresses(a), _addresses(b)
+    if not (isinstance(a, np.ndarray) and isinstance(b, np.ndarray)):
+        return False
+    try:
+        return bool(np.shares_memory(a, b, max_work=10_000))  # type: ignore[call-overload]
+    except np.exceptions.TooHardError:
+        return True
+
+
+def _addresses(array: Any) -> NDArray[Any] | None:
+    """A NumPy array at a device array's addresses: to compare, never to read."""
+    interface = {"shape": array.shape, "strides": array.strides, "typestr": array.dtype.str}
+    holder = types.SimpleNamespace(__array_interface__=interface | {"data": (array.data.ptr, True)})
+    return np.asarray(holder) if array.size else None

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpugreeks.api.arrays import home
-from gpugreeks.backends import registry
+from gpugreeks.api.arrays import adopt, home
 from gpugreeks.backends.tiles import compact, is_masked
 from gpugreeks.errors import IllegalValue, InputError
 from gpugreeks.models.rules import Choice, Rule
@@ -37,7 +36,7 @@ def convert(name: str, value: Any, rule: Rule) -> Any:
     if type(value) is np.ndarray or (where := home(value)) == "host":
         return _convert_host(name, value, rule)
     if where == "cupy":
-        value = registry.load("cupy").adopt(value)  # type: ignore[attr-defined]
+        value = adopt(value)
     if where != "dask" or not isinstance(rule, Choice):
         _require_numbers(name, value.dtype)
     return value

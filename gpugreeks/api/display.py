@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpugreeks.api.arrays import home, is_traced, to_host
+from gpugreeks.api.arrays import home, is_traced, own_precision, to_host
 
 _SHOWN = 6
 
@@ -24,7 +24,8 @@ def describe(title: str, values: dict[str, Any]) -> str:
 def _row(values: Any) -> str:
     size, half = values.size, _SHOWN // 2
     places = range(size) if size <= _SHOWN else [*range(half), *range(size - half, size)]
-    picked = (to_host(values[np.unravel_index(place, values.shape)]) for place in places)
+    with own_precision(values):
+        picked = [to_host(values[np.unravel_index(place, values.shape)]) for place in places]
     cells = [f"{x:>16}" if x.dtype.kind in "UO" else f"{x + 0:>13.6g}" for x in picked]
     if size > _SHOWN:
         cells.insert(half, "  …")

@@ -2,14 +2,14 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gpugreeks.api import options as check
-from gpugreeks.api.arrays import home, is_traced, to_host
+from gpugreeks.api.arrays import home, is_traced, overlap, to_host
 from gpugreeks.api.conversion import convert
 from gpugreeks.api.diagnosis import public_name, raise_if_illegal
 from gpugreeks.api.labels import NO_LABELS, Labels, strip_labels
@@ -117,7 +117,7 @@ def _broadcast(arrays: dict[str, Any]) -> tuple[int, ...]:
         raise InputError(f"the shapes do not broadcast: {listed}") from None
 
 
-def evaluate(call: Call, options: dict[str, Any], order: str = "C") -> tuple[dict[str, Any], str]:
+def evaluate(call: Call, options: dict[str, Any], order: str = "C") -> tuple[Mapping[str, Any], str]:
     """The outputs by name, and the backend that made them."""
     definition, get = call.definition, options.get
     outputs = check.check_outputs(get("outputs"), definition.outputs)
@@ -138,7 +138,9 @@ def evaluate(call: Call, options: dict[str, Any], order: str = "C") -> tuple[dic
     if call.home not in ("host", backend.name):
         job.inputs = [value if type(value) is float else to_host(value) for value in inputs]
     if backend.name == "jax":
-        job.dtype = backend.precision(job)  # type: ignore[attr-defined]
+        from gpugreeks.backends.jax import usable_dtype
+
+        job.dtype = usable_dtype(dtype, job.inputs)
         if job.dtype != dtype and get("dtype") is not None:
             raise InputError(
                 "dtype='float64' under a JAX transform needs JAX's own float64: "
@@ -151,9 +153,9 @@ def evaluate(call: Call, options: dict[str, Any], order: str = "C") -> tuple[dic
         call.raise_if_illegal(job.dtype)
         if illegal:
             raise InputError(f"an input of {definition.name} is within rounding of a rule's limit")
-    if not call.shape and type(values) is list and job.out is None and backend.name != "cupy":
-        values = [value[()] for value in values]
-    return dict(zip(outputs, values, strict=True)), backend.name
+    if not call.shape and job.out is None and backend.name in ("simd", "numpy"):
+        values = {name: value[()] for name, value in values.items()}
+    return values, backend.name
 
 
 def _choose(wanted: str, where: str, job: Job, out: Any) -> Backend:
@@ -185,7 +187,7 @@ def _attach_out(call: Call, job: Job, backend: Backend, out: Any) -> None:
     targets: Sequence[Any] = [array for array in job.out if array is not None]
     job.on_host |= any(isinstance(array, np.ndarray) for array in targets)
     for k, value in enumerate(job.inputs):
-        if type(value) is not float and any(check.overlap(value, array) for array in targets):
+        if type(value) is not float and any(overlap(value, array) for array in targets):
             job.inputs[k] = value.copy()
             if job.check:  # before the caller's input is overwritten
                 call.raise_if_illegal(job.dtype)

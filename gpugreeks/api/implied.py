@@ -64,4 +64,5 @@ def implied_vol(
     call = prepare(solver.implied_vol, gather(solver.implied_vol, kind, inputs))
     options = {"backend": backend, "dtype": dtype, "errors": errors, "threads": threads}
     values, ran = evaluate(call, options)
+    values = dict(values.items())
     return ImpliedVol(values | {"status": values["status"].astype("int8")}, ran, call.labels)

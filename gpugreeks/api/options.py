@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpugreeks.api.arrays import home, is_a
+from gpugreeks.api.arrays import adopt, home, is_a, overlap
 from gpugreeks.backends import registry
 from gpugreeks.backends.protocol import Job
 from gpugreeks.errors import InputError
@@ -69,9 +69,13 @@ def check_threads(threads: object) -> int | None:
         if text is None:
             return None
         threads = int(text) if text.strip().isdecimal() else text
-    if isinstance(threads, bool) or not isinstance(threads, numbers.Integral) or int(threads) < 1:
-        raise InputError(f"{name} = {threads!r}: must be a whole number >= 1")
-    return int(threads)
+    return check_whole_number(name, threads)
+
+
+def check_whole_number(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise InputError(f"{name} = {value!r}: must be a whole number >= 1")
+    return int(value)
 
 
 def check_dtype(dtype: Any) -> str:
@@ -97,7 +101,7 @@ def check_out(out: Any, job: Job, known: tuple[str, ...], on_gpu: bool) -> list[
         if is_a(array, "xarray", "DataArray"):
             array = arrays[name] = array.data
         if on_gpu and home(array) == "cupy":
-            array = arrays[name] = registry.load("cupy").adopt(array)  # type: ignore[attr-defined]
+            array = arrays[name] = adopt(array)
         elif not isinstance(array, np.ndarray) or hasattr(array, "mask"):
             wanted = "NumPy or CuPy" if on_gpu else "NumPy"
             raise InputError(f"{label} must be a {wanted} array, not {type(array).__name__}")
@@ -115,13 +119,3 @@ def check_out(out: Any, job: Job, known: tuple[str, ...], on_gpu: bool) -> list[
     if len({type(array).__module__.split(".")[0] == "cupy" for array in arrays.values()}) > 1:
         raise InputError("out mixes arrays on the host with arrays on the GPU")
     return [arrays.get(name) for name in job.program.outputs]
-
-
-def overlap(a: Any, b: Any) -> bool:
-    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
-        try:
-            return bool(np.shares_memory(a, b, max_work=10_000))  # type: ignore[call-overload]
-        except np.exceptions.TooHardError:
-            return True
-    on_gpu = is_a(a, "cupy", "ndarray") and is_a(b, "cupy", "ndarray")
-    return on_gpu and registry.load("cupy").overlap(a, b)  # type: ignore[attr-defined]

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from gpugreeks.api import display, frames
-from gpugreeks.api.arrays import is_a, to_host
+from gpugreeks.api.arrays import is_a, own_precision, to_host
 from gpugreeks.api.labels import NO_LABELS, Labels
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import ALIASES, DERIVATIVES
@@ -23,7 +23,7 @@ class Result(Mapping[str, Any]):
 
     def __init__(
         self,
-        values: dict[str, Any],
+        values: Mapping[str, Any],
         backend: str,
         labels: Labels = NO_LABELS,
         days: float | None = None,
@@ -51,16 +51,19 @@ class Result(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __contains__(self, name: Any) -> bool:
+        return ALIASES.get(name, name) in tuple(self._values)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._values, self._backend, self._labels, self._days)
 
     def __repr__(self) -> str:
         units = "" if self._days is None else f", in market units ({self._days:g} days a year)"
-        return display.describe(f"{type(self).__name__} from {self._backend}{units}", self._values)
+        return display.describe(f"{type(self).__name__} from {self._backend}{units}", dict(self._values.items()))
 
     def to_numpy(self) -> Self:
         """The same result in NumPy arrays: computed if it was lazy, and fetched from any device."""
-        values = self._values
+        values = dict(self._values)
         if is_a(next(iter(values.values())), "dask.array", "Array"):
             (values,) = sys.modules["dask"].compute(values)
         fetched = {name: to_host(value) for name, value in values.items()}
@@ -70,7 +73,7 @@ class Result(Mapping[str, Any]):
         return type(self)(plain, self._backend, labels, self._days)
 
     def _columns(self) -> dict[str, Any]:
-        return self.to_numpy()._values
+        return dict(self.to_numpy()._values)
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row per element, and the index of any pandas inputs."""
@@ -83,7 +86,7 @@ class Result(Mapping[str, Any]):
     def to_xarray(self) -> Any:
         """A Dataset. A lazy result stays lazy."""
         lazy = self._backend == "dask"
-        return frames.to_xarray(self._values if lazy else self._columns(), self._labels)
+        return frames.to_xarray(dict(self._values) if lazy else self._columns(), self._labels)
 
 
 def output(name: str) -> Any:
@@ -138,7 +141,9 @@ class Greeks(Result):
             raise InputError("this result is in market units already")
         if not (isinstance(days, numbers.Real) and 0 < days < math.inf):
             raise InputError(f"days = {days!r}: must be finite and > 0")
-        scaled = {name: x / float(market_scale(name, days)) for name, x in self._values.items()}
+        values = dict(self._values.items())
+        with own_precision(*values.values()):
+            scaled = {name: x / float(market_scale(name, days)) for name, x in values.items()}
         return Greeks(scaled, self._backend, self._labels, days)
 
     def plot(self, *outputs: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpugreeks.api.arrays import home, is_a
+from gpugreeks.api.arrays import home, is_a, own_precision
 from gpugreeks.api.conversion import convert
 from gpugreeks.api.diagnosis import public_name
 from gpugreeks.api.evaluation import Call, evaluate, gather, prepare
@@ -47,7 +47,8 @@ def prepare_surface(definition: Definition, kind: Kind, inputs: dict[str, Any]) 
     others = {name: _on_grid(name, x, axes) for name, x in given.items() if name not in dims}
     for name, value in others.items():
         _require_fit(name, value, shape, dims)
-    grid = {dims[0]: axes[dims[0]][:, None], "expiry": axes["expiry"][None, :]}
+    with own_precision(*axes.values()):
+        grid = {dims[0]: axes[dims[0]][:, None], "expiry": axes["expiry"][None, :]}
     call = prepare(definition, given | others | grid)
     call.given = call.given | axes
     # Copies, so that the labels outlast any change to the caller's arrays.

@@ -24,7 +24,7 @@ def too_large(job: Job, size: float, free: float, where: str = "memory") -> Memo
 
 
 def refuse_if_too_large(job: Job, arrays: int) -> int:
-    size = arrays * math.prod(job.shape) * np.dtype(job.dtype).itemsize
+    size = arrays * job.output_bytes
     if size > _CHECKED_BYTES and size > (free := machine.free_memory()):
         raise too_large(job, size, free)
     return size
@@ -43,7 +43,7 @@ def host_outputs(job: Job) -> list[NDArray[Any]]:
 def _empty(job: Job, position: int) -> NDArray[Any]:
     """Starts on a cache line, and not the same one of its page as its siblings, with which it
     would otherwise fight for one cache set."""
-    size = math.prod(job.shape) * np.dtype(job.dtype).itemsize
+    size = job.output_bytes
     order: Any = job.order
     if size < _SMALL_BYTES:
         return np.empty(job.shape, job.dtype, order)

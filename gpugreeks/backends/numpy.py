@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpugreeks.backends.allocation import host_outputs
-from gpugreeks.backends.protocol import Job
+from gpugreeks.backends.protocol import Job, named
 from gpugreeks.backends.tiles import Array, Tile, run_on_threads
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.program import (
@@ -207,12 +207,13 @@ class NumpyBackend:
     def describe(self) -> str:
         return f"NumPy {np.__version__}"
 
-    def run(self, job: Job) -> tuple[Sequence[Any], bool]:
+    def run(self, job: Job) -> tuple[dict[str, Any], bool]:
         def kernel(tile: Tile) -> bool:
             return _kernel(job.program, job.dtype, tile.axes)(tile)
 
         outputs = host_outputs(job)
-        return outputs, run_on_threads(job, outputs, kernel, slowness=2, most_threads=MOST_THREADS)
+        illegal = run_on_threads(job, outputs, kernel, slowness=2, most_threads=MOST_THREADS)
+        return named(job, outputs), illegal
 
 
 load = NumpyBackend

@@ -1,6 +1,7 @@
 """What a backend is given, and what it must do."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -23,6 +24,15 @@ class Job:
     check: bool = True  # whether the caller wants to hear of illegal inputs
     on_host: bool = False  # whether the outputs must be NumPy arrays
 
+    @property
+    def output_bytes(self) -> int:
+        """The size of one output."""
+        return math.prod(self.shape) * (8 if self.dtype == "float64" else 4)
+
+
+def named(job: Job, outputs: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(job.program.outputs, outputs, strict=True))
+
 
 class Backend(Protocol):
     """Its constructor raises BackendUnavailable if it cannot run."""
@@ -32,5 +42,5 @@ class Backend(Protocol):
     def describe(self) -> str:
         """The hardware and libraries in use."""
 
-    def run(self, job: Job) -> tuple[Sequence[Any], bool]:
+    def run(self, job: Job) -> tuple[Mapping[str, Any], bool]:
         """The outputs, and whether an input was illegal. Such elements are NaN."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpugreeks.backends.allocation import host_outputs
 from gpugreeks.backends.jit import Processor
-from gpugreeks.backends.protocol import Job
+from gpugreeks.backends.protocol import Job, named
 from gpugreeks.backends.tiles import Tile, run_on_threads
 from gpugreeks.compiler.graph import lock
 from gpugreeks.compiler.llvm import LINE_BYTES, print_kernel
@@ -48,13 +48,13 @@ class SimdBackend:
     def describe(self) -> str:
         return f"{self.processor.vectors[0]} on {self.processor.name}"
 
-    def run(self, job: Job) -> tuple[Sequence[Any], bool]:
+    def run(self, job: Job) -> tuple[dict[str, Any], bool]:
         size = math.prod(job.shape)
         if job.out is None and 0 < size <= DIRECT_CELLS and (done := self._run_directly(job, size)):
             return done
         outputs = host_outputs(job)
         streaming = job.out is not None and len(outputs) * outputs[0].nbytes > STREAMING_BYTES
-        return outputs, run_on_threads(job, outputs, functools.partial(self._tile, job, streaming))
+        return named(job, outputs), run_on_threads(job, outputs, functools.partial(self._tile, job, streaming))
 
     def _run_directly(self, job: Job, size: int) -> tuple[Any, bool] | None:
         """A small job whose arrays are dense and all alike is one call, with one allocation."""
@@ -75,7 +75,8 @@ class SimdBackend:
         for address in range(first, first + outputs.nbytes, step):
             words += (address, 0)
         kernel = self.kernel(job.program, job.dtype, tuple(axes))
-        return outputs, kernel.function(kernel.pack(*words)) != 0
+        illegal = kernel.function(kernel.pack(*words)) != 0
+        return named(job, outputs), illegal
 
     def _tile(self, job: Job, streaming: bool, tile: Tile) -> bool:
         with lock:  # one thread compiles while the others wait

@@ -12,8 +12,10 @@ from typing import Any, NoReturn, TypeAlias
 
 Operand: TypeAlias = "Expr | float"
 
-CONDITIONS = frozenset({"lt", "le", "eq", "isnan", "and", "or", "xor", "not"})
+CONDITIONS = frozenset({"lt", "le", "eq", "isnan", "and", "or", "xor", "not", "named_test"})
 COMMUTATIVE = frozenset({"add", "mul", "eq", "and", "or", "xor"})
+_LEADING_CONDITIONS = dict.fromkeys(("and", "or", "xor"), 2)
+_LEADING_CONDITIONS |= dict.fromkeys(("not", "named_test", "select", "poison"), 1)
 
 _FOLDS: dict[str, Callable[..., float]] = {
     "add": operator.add,
@@ -122,8 +124,8 @@ class Expr:
 
     def named(self, name: str) -> Expr:
         """The same value, under a name for generated source code."""
-        unnamed = self.args and not self.is_condition
-        return node("named", self, detail=name) if unnamed else self
+        op = "named_test" if self.is_condition else "named"
+        return node(op, self, detail=name) if self.args else self
 
 
 _nodes: weakref.WeakValueDictionary[tuple[object, ...], Expr] = weakref.WeakValueDictionary()
@@ -175,7 +177,7 @@ def _as_condition(value: Operand) -> Expr:
 
 
 def node(op: str, *operands: Operand, detail: object = None) -> Expr:
-    conditions = {"and": 2, "or": 2, "xor": 2, "not": 1, "select": 1, "poison": 1}.get(op, 0)
+    conditions = _LEADING_CONDITIONS.get(op, 0)
     args = (*map(_as_condition, operands[:conditions]), *map(as_number, operands[conditions:]))
     simpler = _simplify(op, args)
     return _intern(op, args, detail) if simpler is None else simpler

@@ -76,8 +76,10 @@ def lower(program: Program, dtype: str, native: Collection[str]) -> Lowered:
 
 
 class Lowering:
-    def __init__(self, dtype: str, native: Collection[str]) -> None:
-        self.chosen = {"named": 0, "root": 0, "computed_as": 1}
+    """With `textbook`, what a formula means is kept, and how it is best computed is dropped."""
+
+    def __init__(self, dtype: str, native: Collection[str], *, textbook: bool = False) -> None:
+        self.chosen = {"named": 0, "named_test": 0, "root": 0, "computed_as": int(not textbook)}
         self.chosen["by_precision"] = int(dtype == "float32")
         self.native = native
         self.done: dict[Expr, Expr] = {}
@@ -97,7 +99,7 @@ class Lowering:
         return (expr.args[self.chosen[expr.op]],) if expr.op in self.chosen else expr.args
 
     def _rebuild(self, expr: Expr, args: list[Expr]) -> Expr:
-        if expr.op == "named":
+        if expr.op.startswith("named"):
             self.names.setdefault(args[0], expr.detail)
         if expr.op in self.chosen or not args:
             return args[0] if args else expr

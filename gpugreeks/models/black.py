@@ -33,18 +33,22 @@ def legs(spot: Expr, strike: Expr, expiry: Expr, rate: Expr, carry: Operand) -> 
     asset = (spot * asset_discount).named("asset")
     cash = (strike * exp(-rate * expiry).named("discount")).named("cash")
     distance = log_ratio(spot, strike).named("log_spot_over_strike")
-    decline = -carry * expiry
+    decline = (-carry * expiry).named("decline")
     # Near the money asset - cash cancels, whereas spot - strike is exact.
     close = (spot - strike) * asset_discount - strike * (asset_discount * expm1(decline))
-    is_close = (abs(distance) < 0.5) & (decline < 1)
+    is_close = ((abs(distance) < 0.5) & (decline < 1)).named("near_the_money")
     difference = computed_as(asset - cash, where(is_close, close, asset - cash))
     moneyness = (distance - decline).named("moneyness")
     return Legs(asset, cash, difference.named("asset_less_cash"), moneyness, asset_discount)
 
 
+def standardised(moneyness: Expr, deviation: Expr) -> Expr:
+    """Their ratio: zero, not NaN, at the money with no variance left."""
+    return times(moneyness, (1 / deviation).named("per_deviation")).named("centre")
+
+
 def d1_d2(moneyness: Expr, deviation: Expr) -> tuple[Expr, Expr]:
-    """Both are zero, not NaN, at the money with no variance left."""
-    centre = times(moneyness, 1 / deviation)
+    centre = standardised(moneyness, deviation)
     return (centre + deviation / 2).named("d1"), (centre - deviation / 2).named("d2")
 
 
@@ -62,9 +66,9 @@ class Tails(NamedTuple):
 
 
 def tails(moneyness: Expr, deviation: Expr) -> Tails:
-    distance = abs(times(moneyness, 1 / deviation))
+    distance = abs(standardised(moneyness, deviation)).named("distance")
     z = (distance - deviation / 2).named("z")
-    reflected = z < MILLS_FROM
+    reflected = (z < MILLS_FROM).named("reflected")
     gap = where(reflected, distance + distance, deviation)
     return Tails(z, reflected, mills_pair(where(reflected, -z, z), gap))
 
@@ -82,7 +86,7 @@ def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
     asset, cash, difference, moneyness, _ = legs
     d1, d2 = d1_d2(moneyness, deviation)
     _, reflected, mills = tails(moneyness, deviation)
-    call, above = sign > 0, moneyness > 0
+    call, above = (sign > 0).named("is_call"), (moneyness > 0).named("forward_above_strike")
     density = npdf(d1).named("density")
     height = (asset * density).named("height")  # also cash φ(d2): one exponential serves both
 
@@ -90,8 +94,8 @@ def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
     time_value = where(reflected, saturated, height * mills.difference).named("time_value")
     price = at_least(sign * difference, 0) + time_value
 
-    asset_tail = density * where(above, mills.far, mills.near)
-    cash_tail = height * where(above, mills.near, mills.far)
+    asset_tail = (density * where(above, mills.far, mills.near)).named("asset_tail")
+    cash_tail = (height * where(above, mills.near, mills.far)).named("cash_tail")
     asset_weight = sign * where(call ^ (above | reflected), asset_tail, 1 - asset_tail)
     cash_part = sign * where(call ^ (above & ~reflected), cash_tail, cash - cash_tail)
 

@@ -13,7 +13,7 @@ from gpugreeks.compiler.functions import (
     where,
 )
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.models.black import black, legs
+from gpugreeks.models.black import black, legs, standardised
 from gpugreeks.models.definition import model
 
 
@@ -39,7 +39,7 @@ def closed_form(
 
     # Ratios of d1 and d2, in forms that keep their limits at the kink.
     moneyness = exchanged.moneyness
-    centre = times(moneyness, 1 / deviation)
+    centre = standardised(moneyness, deviation)
     d2_per_vol = (times(centre, per_vol) - root / 2).named("d2_per_vol")
     pace = times(moneyness, per_year) + where(expiry == 0, carry, 0)
     d1_per_deviation = (times(pace, per_vol * per_vol) + 0.5).named("d1_per_deviation")

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import functools
+import importlib.util
 import inspect
 import operator
+import pickle
+import sys
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -14,12 +17,14 @@ from gpugreeks.compiler import graph
 from gpugreeks.compiler.functions import isnan, where
 from gpugreeks.compiler.graph import Expr, as_number, node, substitute, variable
 from gpugreeks.compiler.program import Program
+from gpugreeks.errors import require
 from gpugreeks.models.greeks import OUTPUTS, derive
 from gpugreeks.models.rules import FINITE, STANDARD_RULES, Choice, Range, Requirement, Rule
 
 Formulas = Callable[..., Mapping[str, Expr]]
 RESERVED = frozenset({"kind", "outputs", "backend", "dtype", "out", "errors", "threads"})
-RESERVED |= {"order", "chunks", "model", "greeks", "seed", "count"}
+RESERVED |= {"order", "chunks", "model", "greeks", "seed", "count", "tolerance"}
+RESERVED |= {"path", "scheduler", "progress"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,14 @@ class Definition:
     _programs: dict[object, Program] = field(default_factory=dict, init=False, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, tuple(getattr(self, f.name) for f in fields(self) if f.init)
+        """By name where another process can import it, and else whole."""
+        module = self.price.__module__
+        if module in sys.modules and _find(module, self.name) is self:
+            if module != "__main__" or importlib.util.find_spec("cloudpickle") is None:
+                return _find, (module, self.name)
+        _restored.setdefault(self.token, self)
+        values = [getattr(self, f.name) for f in fields(self) if f.init]
+        return _restore, (self.token, require("cloudpickle", "scale").dumps(values))
 
     @functools.cached_property
     def defaults(self) -> dict[str, Any]:
@@ -93,13 +105,13 @@ class Definition:
             formulas = self.trace(self.closed_form)
         given = {name: variable(name) for name in inputs}
         known = self.complete(given)
-        carry = {variable("carry"): known["carry"]} if self.has_carry else {}
-        values = substitute([formulas[name] for name in outputs], carry)
+        values = substitute([formulas[name].named(name) for name in outputs], _yields(known))
 
         breaches = [self.rule(name).broken_by(value) for name, value in given.items()]
         breaches += [requirement.broken_by(known) for requirement in self.requirements]
-        illegal = functools.reduce(operator.or_, breaches)
-        unusable = functools.reduce(operator.or_, map(isnan, given.values())) | illegal
+        illegal = functools.reduce(operator.or_, breaches).named("illegal")
+        missing = functools.reduce(operator.or_, map(isnan, given.values())).named("missing")
+        unusable = (missing | illegal).named("unusable")
         masked = {
             name: where(unusable, self.fallbacks[name], value)
             if name in self.fallbacks
@@ -109,13 +121,27 @@ class Definition:
         return Program(self.name, inputs, masked, illegal)
 
 
+def _yields(known: Mapping[str, Any]) -> dict[Expr, Expr]:
+    """Replacements for the traced carry. A dividend is used as given, not as r - (r - q)."""
+    if "carry" not in known:
+        return {}
+    rate, carry, dividend = variable("rate"), variable("carry"), as_number(known["dividend"])
+    return {carry: known["carry"].named("carry"), rate - carry: dividend, carry - rate: -dividend}
+
+
+def _find(module: str, name: str) -> Any:
+    found = getattr(importlib.import_module(module), name, None)
+    return getattr(found, "definition", found)
+
+
 _restored: dict[str, Definition] = {}
 
 
-def _restore(*values: Any) -> Definition:
+def _restore(token: str, pickled: bytes) -> Definition:
     """Unpickles to one object per process, so that a worker compiles each kernel once."""
-    definition = Definition(*values)
-    return _restored.setdefault(definition.token, definition)
+    if token not in _restored:
+        _restored.setdefault(token, Definition(*pickle.loads(pickled)))
+    return _restored[token]
 
 
 def model(

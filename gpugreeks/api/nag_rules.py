@@ -1,0 +1,105 @@
+"""NAG's names, rules and error codes, in front of a surface."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpugreeks.api.arrays import to_host
+from gpugreeks.api.conversion import convert
+from gpugreeks.api.model import definition_of
+from gpugreeks.api.results import Greeks
+from gpugreeks.api.surface import surface
+from gpugreeks.errors import IllegalValue, InputError
+from gpugreeks.models.rules import FINITE, NON_NEGATIVE, POSITIVE, Range
+
+
+class NagError(InputError):
+    """A breach of NAG's rules; `code` is NAG's name for it."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.args[1]}"
+
+
+class _Argument(NamedTuple):
+    names: tuple[str, ...]  # in the models
+    rule: Range
+    count: str | None = None  # NAG's name for the length of an array
+
+    @property
+    def code(self) -> str:
+        return "NE_REAL_ARRAY" if self.count else "NE_REAL"
+
+
+_SAFE = Range(at_least=sys.float_info.min, at_most=1 / sys.float_info.min)
+_ARGUMENTS = {
+    "x": _Argument(("strike",), _SAFE, "m"),
+    "sm": _Argument(("extreme",), _SAFE, "m"),
+    "s": _Argument(("spot",), _SAFE),
+    "h": _Argument(("barrier",), _SAFE),
+    "k": _Argument(("payout", "rebate"), NON_NEGATIVE),
+    "t": _Argument(("expiry",), Range(at_least=sys.float_info.min), "n"),
+    "sigma": _Argument(("vol",), POSITIVE),
+    "r": _Argument(("rate",), NON_NEGATIVE),
+    "q": _Argument(("dividend",), NON_NEGATIVE),
+    "b": _Argument(("carry",), FINITE),
+    "lamda": _Argument(("jump_intensity",), POSITIVE),
+    "jvol": _Argument(("jump_fraction",), Range(at_least=0, below=1)),
+}
+_BARRIER_TYPES = {"DI": "down_in", "DO": "down_out", "UI": "up_in", "UO": "up_out"}
+
+
+def _choice(name: str, value: object, choices: dict[str, Any]) -> Any:
+    if not isinstance(value, str) or value.upper() not in choices:
+        allowed = " or ".join(map(repr, choices))
+        raise NagError("NE_BAD_PARAM", f"{name} = {value!r}: must be {allowed}")
+    return choices[value.upper()]
+
+
+def option_sign(calput: object) -> int:
+    return int(_choice("calput", calput, {"C": 1, "P": -1}))
+
+
+def _checked(name: str, value: Any) -> Any:
+    argument = _ARGUMENTS[name]
+    try:
+        numbers = np.ma.filled(to_host(convert(name, value, FINITE)).astype(float), np.nan)
+    except InputError as error:
+        raise NagError(argument.code, str(error)) from None
+    if numbers.ndim > bool(argument.count):
+        wanted = "one-dimensional" if argument.count else "one number"
+        raise NagError(argument.code, f"{name} has shape {numbers.shape}: must be {wanted}")
+    if numbers.size == 0:
+        raise NagError("NE_INT", f"{argument.count} = 0: {name} must hold at least one value")
+    numbers = np.atleast_1d(numbers) if argument.count else numbers
+    broken = argument.rule.broken_by(numbers) | np.isnan(numbers)
+    if broken.any():
+        index = (int(broken.argmax()),) if argument.count else ()
+        breach = IllegalValue(name, index, float(numbers[index]), argument.rule.text)
+        raise NagError(argument.code, str(breach))
+    return numbers
+
+
+def nag_surface(
+    model: Callable[..., Greeks], outputs: tuple[str, ...], calput: str, order: str, **given: Any
+) -> tuple[Any, ...]:
+    sign, order = option_sign(calput), _choice("order", order, {"C": "C", "F": "F"})
+    inputs, spelling = {}, {}
+    if "btype" in given:
+        inputs["barrier_type"] = _choice("btype", given.pop("btype"), _BARRIER_TYPES)
+    for name, value in given.items():
+        names = _ARGUMENTS[name].names
+        own = next((n for n in names if n in definition_of(model).rules), names[0])
+        inputs[own], spelling[own] = _checked(name, value), name
+    try:
+        result = surface(model, sign, **inputs, order=order, outputs=outputs)
+    except IllegalValue as error:  # a rule across inputs
+        name = spelling[error.argument]
+        breach = IllegalValue(name, error.index, error.value, error.rule)
+        raise NagError(_ARGUMENTS[name].code, str(breach)) from None
+    return tuple(np.asarray(array, order=order) for array in result.to_numpy().values())  # type: ignore[call-overload]

@@ -1,0 +1,93 @@
+"""The JAX backend: the same graph under jax.jit, on whatever devices the inputs are."""
+
+import functools
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
+from typing import Any
+
+import numpy as np
+
+from gpugreeks.backends.allocation import refuse_if_too_large
+from gpugreeks.backends.protocol import BackendUnavailable, Job, named
+from gpugreeks.backends.tiles import converted
+from gpugreeks.errors import install_hint
+
+try:
+    import jax
+    import jax.numpy as jnp
+except ImportError as error:
+    raise BackendUnavailable(f"JAX does not load ({error}); {install_hint('jax')}") from error
+
+from gpugreeks.backends.jax.differentiable import Differentiable
+
+_differentiable = functools.lru_cache(256)(Differentiable)
+
+
+def under_transform(inputs: Sequence[Any]) -> bool:
+    """Inside a caller's jit even an operation on constants is traced."""
+    return any(isinstance(x, jax.core.Tracer) for x in [*inputs, jax.lax.neg(np.float32(0))])
+
+
+def usable_dtype(dtype: str, inputs: Sequence[Any]) -> str:
+    """A scope of our own would label the caller's float32 trace float64, so there theirs rules."""
+    return jax.dtypes.canonicalize_dtype(dtype).name if under_transform(inputs) else dtype
+
+
+def on_device(value: Any, dtype: str) -> Any:
+    if isinstance(value, float | np.ndarray):
+        return jnp.asarray(converted(np.asanyarray(value), dtype))
+    return value
+
+
+class _OnDemand(Mapping[str, Any]):
+    """Traces an output only when it is read, so `grad` of one need not differentiate them all."""
+
+    def __init__(self, job: Job) -> None:
+        self.names, self.shape = tuple(job.program.outputs), job.shape
+        self.partials = _differentiable(job.program, job.dtype).partials
+        self.inputs = [on_device(value, job.dtype) for value in job.inputs]
+
+    def _trace(self, names: Sequence[str]) -> dict[str, Any]:
+        values = self.partials(tuple((name, ()) for name in names))(*self.inputs)
+        return dict(zip(names, _broadcast(values, self.shape), strict=True))
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.names:
+            raise KeyError(name)
+        return self._trace([name])[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def items(self) -> ItemsView[str, Any]:
+        return self._trace(self.names).items()
+
+    def values(self) -> ValuesView[Any]:
+        return self._trace(self.names).values()
+
+
+def _broadcast(values: Sequence[Any], shape: tuple[int, ...]) -> list[Any]:
+    return [x if x.shape == shape else jnp.broadcast_to(x, shape) for x in values]
+
+
+class JaxBackend:
+    name = "jax"
+
+    def describe(self) -> str:
+        # Not the devices: listing them would start JAX, which reserves most of a GPU's memory.
+        return f"JAX {jax.__version__}"
+
+    def run(self, job: Job) -> tuple[Mapping[str, Any], bool]:
+        if under_transform(job.inputs):
+            return _OnDemand(job), False
+        if jax.default_backend() == "cpu":
+            refuse_if_too_large(job, len(job.program.outputs))
+        with jax.enable_x64(True):
+            inputs = [on_device(value, job.dtype) for value in job.inputs]
+            outputs, illegal = _differentiable(job.program, job.dtype).checked(*inputs)
+            return named(job, _broadcast(outputs, job.shape)), job.check and bool(illegal)
+
+
+load = JaxBackend

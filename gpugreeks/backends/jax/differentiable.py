@@ -1,0 +1,75 @@
+"""A program as a JAX function whose derivatives, of any order, come from the graph.
+
+JAX's own rules would differentiate the polynomials and branches that stand in for the special
+functions: wrong where branches meet, and NaN where an unselected one is infinite.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import jax
+import jax.numpy as jnp
+from jax.custom_derivatives import SymbolicZero
+
+from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, interpret
+from gpugreeks.compiler.derivative import Derivative
+from gpugreeks.compiler.graph import Expr, lock, variable
+from gpugreeks.compiler.program import Lowering, Program
+
+# An output's name, and the sorted positions of the inputs by which it is differentiated.
+Partial: TypeAlias = tuple[str, tuple[int, ...]]
+
+OPERATIONS = BASIC_OPERATIONS | {
+    "exp_decay": jnp.exp,
+    "pow2": lambda k: jnp.where(k > 0, 2, jnp.where(k < 0, 0.5, 1)).astype(k.dtype),  # |k| <= 1
+    "mantissa": lambda x: jnp.frexp(x)[0],
+    "exponent": lambda x: jnp.frexp(x)[1].astype(x.dtype),
+}
+
+
+class Differentiable:
+    def __init__(self, program: Program, dtype: str) -> None:
+        self.program, self.dtype = program, dtype
+        self.along = [Derivative(variable(name)) for name in program.inputs]
+        self.lower = Lowering(dtype, OPERATIONS)
+        self.partials = functools.cache(self._partials)
+        self.checked = jax.jit(self._checked)
+
+    def _evaluate(self, roots: Sequence[Expr], inputs: Sequence[Any]) -> list[Any]:
+        with lock:
+            lowered = [self.lower(root) for root in roots]
+        cast = [x.astype(self.dtype) for x in inputs]
+        named = dict(zip(self.program.inputs, cast, strict=True))
+        return interpret(lowered, named, self.dtype, OPERATIONS)
+
+    def _checked(self, *inputs: Any) -> tuple[list[Any], Any]:
+        """Every output, and whether any input is illegal."""
+        *outputs, illegal = self._evaluate(
+            [*self.program.outputs.values(), self.program.illegal], inputs
+        )
+        return outputs, jnp.any(illegal)
+
+    def _expression(self, partial: Partial) -> Expr:
+        name, positions = partial
+        with lock:
+            return functools.reduce(
+                lambda expr, k: self.along[k](expr), positions, self.program.outputs[name]
+            )
+
+    def _partials(self, wanted: tuple[Partial, ...]) -> Callable[..., list[Any]]:
+        @jax.custom_jvp
+        def function(*inputs: Any) -> list[Any]:
+            return self._evaluate([self._expression(partial) for partial in wanted], inputs)
+
+        def rule(inputs: Sequence[Any], tangents: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+            moved = {k: t for k, t in enumerate(tangents) if not isinstance(t, SymbolicZero)}
+            moved = {k: t.astype(self.dtype) for k, t in moved.items()}
+            further = {(p, k): (p[0], tuple(sorted((*p[1], k)))) for p in wanted for k in moved}
+            needed = tuple(dict.fromkeys([*wanted, *further.values()]))
+            values = dict(zip(needed, self.partials(needed)(*inputs), strict=True))
+            slopes = [sum(values[further[p, k]] * t for k, t in moved.items()) for p in wanted]
+            return [values[partial] for partial in wanted], slopes
+
+        function.defjvp(rule, symbolic_zeros=True)
+        return jax.jit(function)

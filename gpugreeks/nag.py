@@ -1,0 +1,170 @@
+"""Calls in the style of the NAG Library's option-pricing routines, with its rules.
+
+`calput` is "C" or "P", `x` holds m strikes and `t` n expiries, and each output is m × n, in
+row-major ("C") or column-major ("F") `order`. A `_greeks` function returns p, delta, gamma, vega,
+theta, rho, crho, vanna, charm, speed, colour, zomma and vomma.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpugreeks.api import catalogue
+from gpugreeks.api.implied import implied_vol
+from gpugreeks.api.nag_rules import NagError, nag_surface, option_sign
+from gpugreeks.models.greeks import OUTPUTS
+
+__all__ = [
+    "NagError",
+    "opt_asian_geom_greeks",
+    "opt_asian_geom_price",
+    "opt_barrier_std_price",
+    "opt_binary_aon_greeks",
+    "opt_binary_aon_price",
+    "opt_binary_con_greeks",
+    "opt_binary_con_price",
+    "opt_bsm_greeks",
+    "opt_bsm_price",
+    "opt_imp_vol",
+    "opt_jumpdiff_merton_greeks",
+    "opt_jumpdiff_merton_price",
+    "opt_lookback_fls_greeks",
+    "opt_lookback_fls_price",
+]
+
+_Array: TypeAlias = NDArray[Any]
+_Arrays: TypeAlias = tuple[_Array, ...]
+_PRICE = ("price",)
+_WITHOUT_CRHO = tuple(name for name in OUTPUTS if name != "crho")
+
+# fmt: off
+
+
+def opt_bsm_price(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Array:
+    """s30aa: the Black-Scholes-Merton price."""
+    return nag_surface(catalogue.bsm, _PRICE, **locals())[0]
+
+
+def opt_bsm_greeks(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Arrays:
+    """s30ab: the Black-Scholes-Merton price and Greeks."""
+    return nag_surface(catalogue.bsm, OUTPUTS, **locals())
+
+
+def opt_asian_geom_price(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, b: float,
+    order: str = "C",
+) -> _Array:
+    """s30sa: the geometric-average Asian price, with cost of carry `b`."""
+    return nag_surface(catalogue.asian_geometric, _PRICE, **locals())[0]
+
+
+def opt_asian_geom_greeks(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, b: float,
+    order: str = "C",
+) -> _Arrays:
+    """s30sb: the geometric-average Asian price and Greeks, with cost of carry `b`."""
+    return nag_surface(catalogue.asian_geometric, OUTPUTS, **locals())
+
+
+def opt_binary_con_price(
+    calput: str, x: ArrayLike, s: float, k: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Array:
+    """s30ca: the price of a cash-or-nothing option that pays `k`."""
+    return nag_surface(catalogue.cash_or_nothing, _PRICE, **locals())[0]
+
+
+def opt_binary_con_greeks(
+    calput: str, x: ArrayLike, s: float, k: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Arrays:
+    """s30cb: the price and Greeks of a cash-or-nothing option that pays `k`."""
+    return nag_surface(catalogue.cash_or_nothing, OUTPUTS, **locals())
+
+
+def opt_binary_aon_price(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Array:
+    """s30cc: the asset-or-nothing price."""
+    return nag_surface(catalogue.asset_or_nothing, _PRICE, **locals())[0]
+
+
+def opt_binary_aon_greeks(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Arrays:
+    """s30cd: the asset-or-nothing price and Greeks."""
+    return nag_surface(catalogue.asset_or_nothing, OUTPUTS, **locals())
+
+
+def opt_lookback_fls_price(
+    calput: str, sm: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Array:
+    """s30ba: the floating-strike lookback price, for m extremes `sm`."""
+    return nag_surface(catalogue.lookback_floating, _PRICE, **locals())[0]
+
+
+def opt_lookback_fls_greeks(
+    calput: str, sm: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
+    order: str = "C",
+) -> _Arrays:
+    """s30bb: the floating-strike lookback price and Greeks, for m extremes `sm`."""
+    return nag_surface(catalogue.lookback_floating, OUTPUTS, **locals())
+
+
+def opt_barrier_std_price(
+    calput: str, btype: str, x: ArrayLike, s: float, h: float, k: float, t: ArrayLike,
+    sigma: float, r: float, q: float, order: str = "C",
+) -> _Array:
+    """s30fa: the price with barrier `h` and rebate `k`; `btype` is "DI", "DO", "UI" or "UO"."""
+    return nag_surface(catalogue.barrier, _PRICE, **locals())[0]
+
+
+def opt_jumpdiff_merton_price(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, lamda: float,
+    jvol: float, order: str = "C",
+) -> _Array:
+    """s30ja: Merton's price, with `lamda` jumps a year that make a share `jvol` of the variance."""
+    return nag_surface(catalogue.merton_jump, _PRICE, **locals())[0]
+
+
+def opt_jumpdiff_merton_greeks(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, lamda: float,
+    jvol: float, order: str = "C",
+) -> _Arrays:
+    """s30jb: Merton's price and Greeks, without crho."""
+    return nag_surface(catalogue.merton_jump, _WITHOUT_CRHO, **locals())
+
+
+# fmt: on
+
+
+def opt_imp_vol(
+    calput: str,
+    p: ArrayLike,
+    k: ArrayLike,
+    s0: ArrayLike,
+    t: ArrayLike,
+    r: ArrayLike,
+    mode: int = 1,
+) -> tuple[_Array, _Array]:
+    """The implied vol of each price `p`, and `ivalid`: 0, or the status of `gg.implied_vol`.
+
+    Every `mode` gives full precision.
+    """
+    sign = option_sign(calput)
+    if mode not in (0, 1, 2):
+        raise NagError("NE_INT", f"mode = {mode!r}: must be 0, 1 or 2")
+    found = implied_vol(
+        sign, price=p, strike=k, spot=s0, expiry=t, rate=r, dtype="float64", errors="nan"
+    ).to_numpy()
+    return np.atleast_1d(found.vol), np.atleast_1d(found.status)

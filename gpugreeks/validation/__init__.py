@@ -1,0 +1,1 @@
+"""Greeks by JAX's autodiff, and the check of analytic Greeks against them."""

@@ -1,0 +1,83 @@
+"""All 13 outputs by nested JAX derivatives of a price function."""
+
+import contextlib
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from gpugreeks.api.evaluation import Call, gather, prepare
+from gpugreeks.api.model import Model
+from gpugreeks.api.options import Kind, check_outputs
+from gpugreeks.api.results import Greeks
+from gpugreeks.backends import registry
+from gpugreeks.errors import InputError
+from gpugreeks.models.bsm import bsm
+from gpugreeks.models.definition import Definition
+from gpugreeks.models.greeks import OUTPUTS
+
+
+def inputs_of(model: object) -> Definition:
+    """What a model takes. A plain price function takes what Black-Scholes-Merton does."""
+    if not callable(model):
+        raise InputError(f"model = {model!r}: must be gg.bsm or the like, or a price function")
+    return model.definition if isinstance(model, Model) else bsm
+
+
+def with_carry(definition: Definition, inputs: dict[str, Any]) -> dict[str, Any]:
+    return {name: x for name, x in definition.complete(inputs).items() if name != "dividend"}
+
+
+def checked_call(model: object, kind: Kind, inputs: dict[str, Any]) -> Call:
+    definition = inputs_of(model)
+    call = prepare(definition, gather(definition, kind, inputs))
+    if call.home not in ("host", "jax"):
+        raise InputError(f"autodiff takes host or JAX arrays, not {call.home} arrays")
+    call.raise_if_illegal("float64")
+    return call
+
+
+def reference_outputs(
+    model: Callable[..., Any], contracts: dict[str, Any], outputs: tuple[str, ...]
+) -> dict[str, Any]:
+    """`contracts` has flat arrays of one length, with `carry` rather than `dividend`."""
+    from gpugreeks.validation.reference import differentiate, textbook_price
+
+    price = textbook_price(model.definition) if isinstance(model, Model) else model
+    try:
+        found = differentiate(price, outputs)(contracts)
+    except TypeError as error:
+        if "custom_vjp" not in str(error):
+            raise
+        found = differentiate(price, outputs, forward=False)(contracts)
+    return {name: found[name] for name in outputs}
+
+
+def autodiff(
+    model: Callable[..., Any],
+    kind: Kind,
+    *,
+    outputs: str | Iterable[str] | None = None,
+    **inputs: Any,
+) -> Greeks:
+    """The price and Greeks from JAX's derivatives of a model's textbook price.
+
+    `model` may also be any function that JAX can trace. It is called for one contract at a time,
+    as `price(sign=, spot=, strike=, expiry=, vol=, rate=, carry=)`. Host inputs give NumPy arrays
+    in float64. The textbook formulas have no value at zero expiry or vol, and give NaN there.
+    """
+    registry.load("jax")
+    import jax
+    import jax.numpy as jnp
+
+    from gpugreeks.backends.jax import on_device, under_transform, usable_dtype
+
+    call, names = checked_call(model, kind, inputs), check_outputs(outputs, OUTPUTS)
+    given = list(call.numbers.values())
+    traced, dtype = under_transform(given), usable_dtype("float64", given)
+    with contextlib.nullcontext() if traced else jax.enable_x64(True):
+        arrays = {name: on_device(x, dtype).astype(dtype) for name, x in call.numbers.items()}
+        contracts = {name: jnp.broadcast_to(x, call.shape).ravel() for name, x in arrays.items()}
+        found = reference_outputs(model, with_carry(call.definition, contracts), names)
+        values = {name: x.reshape(call.shape) for name, x in found.items()}
+    if call.home == "host" and not traced:
+        values = dict(Greeks(values, "jax").to_numpy())
+    return Greeks(values, "jax", call.labels)

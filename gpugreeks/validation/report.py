@@ -1,0 +1,79 @@
+"""The outcome of a check, as a table and as JSON."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Worst(NamedTuple):
+    """Where one output is furthest from autodiff."""
+
+    error: float
+    analytic: float
+    autodiff: float
+    contract: dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    model: str
+    backend: str  # or the name of the caller's own Greeks
+    contracts: int
+    seed: int | None  # None for the caller's inputs
+    tolerance: float
+    worst: dict[str, Worst]
+    versions: dict[str, str]
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The worst relative error of each output; infinite where either side has a NaN."""
+        return {name: worst.error for name, worst in self.worst.items()}
+
+    @property
+    def failures(self) -> tuple[str, ...]:
+        return tuple(name for name, error in self.errors.items() if not error <= self.tolerance)
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_dict(self) -> dict[str, Any]:
+        outputs = {
+            name: {"ok": name not in self.failures, "tolerance": self.tolerance} | worst._asdict()
+            for name, worst in self.worst.items()
+        }
+        fields = ("model", "backend", "ok", "contracts", "seed", "versions")
+        return {name: getattr(self, name) for name in fields} | {"outputs": outputs}
+
+    def to_json(self) -> str:
+        return strict_json(self.to_dict())
+
+    def __repr__(self) -> str:
+        verdict = "ok" if self.ok else f"FAILED: {', '.join(self.failures)}"
+        source = "" if self.seed is None else f", seed {self.seed}"
+        title = f"{self.model} on {self.backend} against autodiff ({self.contracts} contracts{source})"
+        rows = [["output", "error", "tolerance", "", *next(iter(self.worst.values())).contract]]
+        for name, worst in self.worst.items():
+            place = (x if isinstance(x, str) else f"{x:.4g}" for x in worst.contract.values())
+            mark = "FAIL" if name in self.failures else "ok"
+            rows.append([name, f"{worst.error:.1e}", f"{self.tolerance:.0e}", mark, *place])
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join([f"{title}: {verdict}", *(f"  {line}" for line in lines)])
+
+
+def strict_json(value: Any) -> str:
+    """JSON has no NaN or infinity, so they are written as text that `float` reads back."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: plain(inner) for key, inner in item.items()}
+        if isinstance(item, list):
+            return list(map(plain, item))
+        return json.dumps(item) if isinstance(item, float) and not math.isfinite(item) else item
+
+    return json.dumps(plain(value), indent=2, allow_nan=False)

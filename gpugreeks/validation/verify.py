@@ -1,0 +1,149 @@
+"""Holds analytic Greeks against autodiff."""
+
+import math
+import platform
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import gpugreeks
+from gpugreeks.api.arrays import to_host
+from gpugreeks.api.diagnosis import public_name
+from gpugreeks.api.model import Model
+from gpugreeks.api.options import Kind, check_outputs, check_whole_number
+from gpugreeks.backends import registry
+from gpugreeks.backends.tiles import converted
+from gpugreeks.errors import InputError
+from gpugreeks.models.definition import Definition
+from gpugreeks.models.greeks import OUTPUTS
+from gpugreeks.models.rules import Choice
+from gpugreeks.validation.autodiff import checked_call, inputs_of, reference_outputs, with_carry
+from gpugreeks.validation.report import Report, Worst
+from gpugreeks.validation.sweep import sweep
+
+Columns = dict[str, NDArray[Any]]
+
+TOLERANCE = 1e-9
+# Near a Greek's zero no side can keep its relative accuracy. What may be lost there is measured:
+# it is how far autodiff's own value moves when the last two digits of the inputs are shaken.
+_SHAKE, _SHAKES, _MARGIN = 1e-14, 6, 16
+_UNDERFLOW = 1e-290
+
+
+def verify(
+    model: Callable[..., Any],
+    kind: Kind = None,
+    *,
+    greeks: Callable[..., Mapping[str, Any]] | None = None,
+    backend: str | None = None,
+    seed: int = 0,
+    count: int = 2000,
+    tolerance: float = TOLERANCE,
+    **inputs: Any,
+) -> Report:
+    """Checks a model's Greeks on `backend`, or your own `greeks`, against JAX's autodiff.
+
+    The contracts are `count` drawn from `seed`, or those given by `kind` and the inputs. `greeks`
+    is called by keyword with arrays of `sign`, the model's inputs and `carry`, and returns any of
+    the outputs by name.
+    """
+    registry.load("jax")
+    import jax
+
+    definition = inputs_of(model)
+    if greeks is None and not isinstance(model, Model):
+        raise InputError("a plain price function has no Greeks of its own: give greeks= too")
+    if not 0 < tolerance < math.inf:
+        raise InputError(f"tolerance = {tolerance!r}: must be finite and > 0")
+    swept = kind is None and not inputs
+    if swept:
+        given = sweep(definition, check_whole_number("count", count), seed)
+    else:
+        given = _flattened(model, kind, inputs)
+    contracts = with_carry(definition, given)
+
+    with jax.enable_x64(True):
+        if greeks is None:
+            keywords = {name: x for name, x in given.items() if name != "sign"}
+            result = model(given["sign"], **keywords, backend=backend, dtype="float64")
+            analytic, side = dict(result.to_numpy()), result.backend
+        else:
+            analytic, side = _theirs(greeks, contracts), _name(greeks)
+        exact, slack = _reference(model, contracts, tuple(analytic))
+
+    worst = {}
+    for name, values in analytic.items():
+        with np.errstate(all="ignore"):
+            errors = abs(values - exact[name]) / (abs(exact[name]) + slack[name] / tolerance)
+        errors[np.isnan(errors)] = math.inf
+        k = int(errors.argmax())
+        figures = (float(x[k]) for x in (errors, values, exact[name]))
+        worst[name] = Worst._make([*figures, _contract(definition, contracts, k)])
+    versions = {module.__name__: module.__version__ for module in (gpugreeks, jax, np)}
+    versions["python"] = platform.python_version()
+    size = len(contracts["sign"])
+    return Report(_name(model), side, size, seed if swept else None, tolerance, worst, versions)
+
+
+def _name(function: object) -> str:
+    return getattr(function, "__name__", type(function).__name__)
+
+
+def _flattened(model: object, kind: Kind, inputs: dict[str, Any]) -> Columns:
+    if kind is None:
+        raise InputError("give kind with the inputs, or neither for a sweep")
+    call = checked_call(model, kind, inputs)
+    if 0 in call.shape:
+        raise InputError("the inputs are empty: there is nothing to verify")
+    arrays = {name: converted(to_host(x), "float64") for name, x in call.numbers.items()}
+    return {name: np.broadcast_to(x, call.shape).flatten() for name, x in arrays.items()}
+
+
+def _theirs(greeks: Callable[..., Mapping[str, Any]], contracts: Columns) -> Columns:
+    size = len(contracts["sign"])
+    try:
+        found = greeks(**{name: values.copy() for name, values in contracts.items()})
+    except (TypeError, ValueError):  # written for one contract at a time
+        rows = [greeks(**{n: float(x[k]) for n, x in contracts.items()}) for k in range(size)]
+        found = {name: [row[name] for row in rows] for name in rows[0]}
+    if not isinstance(found, Mapping):
+        raise InputError(f"greeks must return a mapping by output name, not {type(found).__name__}")
+    columns = {}
+    for name in check_outputs(list(found), OUTPUTS):
+        spelling = name if name in found else "color"
+        values = to_host(found[spelling]).astype(float)
+        if values.shape not in ((), (size,)):
+            raise InputError(f"greeks gave {name} of shape {values.shape} for {size} contracts")
+        columns[name] = np.broadcast_to(values, size)
+    return columns
+
+
+def _reference(
+    model: Callable[..., Any], contracts: Columns, outputs: tuple[str, ...]
+) -> tuple[Columns, Columns]:
+    """Autodiff's values, and the absolute error that rounding alone can explain."""
+    random, shaken = np.random.default_rng(0), {}
+    for name, values in contracts.items():
+        shakes = random.uniform(-_SHAKE, _SHAKE, (1 + _SHAKES, len(values)))
+        shakes[0] = 0
+        is_word = isinstance(inputs_of(model).rule(name), Choice)
+        shaken[name] = (values * (1 + shakes * (not is_word))).ravel()
+    found = reference_outputs(model, shaken, outputs)
+    tables = {name: np.asarray(x).reshape(1 + _SHAKES, -1) for name, x in found.items()}
+    slack = {}
+    for name, table in tables.items():
+        with np.errstate(all="ignore"):
+            moves = abs(table[1:] - table[0])
+        slack[name] = _MARGIN * np.where(np.isfinite(moves), moves, 0).max(axis=0) + _UNDERFLOW
+    return {name: table[0] for name, table in tables.items()}, slack
+
+
+def _contract(definition: Definition, contracts: Columns, k: int) -> dict[str, Any]:
+    contract = {}
+    for name, values in contracts.items():
+        rule, value = definition.rule(name), float(values[k])
+        words = rule.codes.items() if isinstance(rule, Choice) else ()
+        contract[public_name(name)] = next((word for word, code in words if code == value), value)
+    return contract

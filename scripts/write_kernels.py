@@ -1,0 +1,25 @@
+"""Writes each built-in model's CUDA header into kernels/."""
+
+from pathlib import Path
+
+from gpugreeks.api.catalogue import MODELS
+from gpugreeks.api.evaluation import input_names
+from gpugreeks.compiler.cuda import print_header
+from gpugreeks.models.implied_vol import implied_vol
+
+FOLDER = Path(__file__).parents[1] / "kernels"
+
+
+def headers() -> dict[Path, str]:
+    """What the cupy backend compiles for a call that gives `dividend` and asks for everything."""
+    texts = {}
+    for definition in [*(model.definition for model in MODELS.values()), implied_vol]:
+        keywords = (*definition.arguments, *["dividend"] * definition.has_carry)
+        program = definition.program(definition.outputs, input_names(definition, keywords))
+        texts[FOLDER / f"{definition.name}.cuh"] = print_header(program)
+    return texts
+
+
+if __name__ == "__main__":
+    for path, text in headers().items():
+        path.write_text(text, encoding="utf-8")
