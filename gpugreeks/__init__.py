@@ -17,9 +17,11 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
 from gpugreeks.backends.protocol import BackendUnavailable
 from gpugreeks.backends.registry import backends
+from gpugreeks.chains.interface import price_chain, read_chain
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import OUTPUTS
 from gpugreeks.models.rules import Choice, Range, Requirement
+from gpugreeks.storage.surfaces import write_surface
 from gpugreeks.validation.autodiff import autodiff
 from gpugreeks.validation.verify import verify
 
@@ -48,6 +50,9 @@ __all__ = [
     "merton_jump",
     "model",
     "nag",
+    "price_chain",
+    "read_chain",
     "surface",
     "verify",
+    "write_surface",
 ]

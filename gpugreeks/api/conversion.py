@@ -92,7 +92,9 @@ def _decode(name: str, array: NDArray[Any], rule: Rule) -> NDArray[Any]:
             real = issubclass(kind, numbers.Real | decimal.Decimal) and kind is not bool
             if not (real or _is_missing(flat[first])) or kind is np.timedelta64:
                 index = tuple(map(int, np.unravel_index(first, items.shape)))
-                raise IllegalValue(name, index, flat[first], f"must be a number, not {kind.__name__}")
+                raise IllegalValue(
+                    name, index, flat[first], f"must be a number, not {kind.__name__}"
+                )
         codes = np.array([math.nan if _is_missing(x) else _to_float(x) for x in flat], float)
     return np.broadcast_to(codes.reshape(items.shape), array.shape)
 

@@ -117,7 +117,9 @@ def _broadcast(arrays: dict[str, Any]) -> tuple[int, ...]:
         raise InputError(f"the shapes do not broadcast: {listed}") from None
 
 
-def evaluate(call: Call, options: dict[str, Any], order: str = "C") -> tuple[Mapping[str, Any], str]:
+def evaluate(
+    call: Call, options: dict[str, Any], order: str = "C"
+) -> tuple[Mapping[str, Any], str]:
     """The outputs by name, and the backend that made them."""
     definition, get = call.definition, options.get
     outputs = check.check_outputs(get("outputs"), definition.outputs)
@@ -165,7 +167,7 @@ def _choose(wanted: str, where: str, job: Job, out: Any) -> Backend:
         return registry.load(where)
     if hasattr(out, "values") and any(home(array) == "cupy" for array in out.values()):
         return registry.load("cupy")
-    if job.shape and _repays_gpu(job) and (gpu := registry.find("cupy")):
+    if job.shape and _repays_gpu(job) and (gpu := registry.find_gpu()):
         job.on_host = True
         return gpu
     return registry.find("simd") or registry.load("numpy")

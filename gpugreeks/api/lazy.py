@@ -32,7 +32,7 @@ class TileWork:
         call = prepare(self.definition, inputs)
         # Dask gives each task one thread of its worker.
         options = self.options | {"threads": self.options.get("threads") or 1}
-        if options.get("backend") in (None, "auto") and registry.find("cupy"):
+        if options.get("backend") in (None, "auto") and registry.find_gpu():
             options["backend"] = "cupy"
         try:
             values, _ = evaluate(call, options, self.order)
@@ -54,7 +54,9 @@ def evaluate_lazily(call: Call, options: dict[str, Any], order: str) -> dict[str
         raise InputError("out cannot be used with a lazy result: store it with dask.array.store")
     if options.get("errors", "raise") == "raise":
         call.raise_if_illegal(options["dtype"])
-    chunks = tile_chunks(call, options.pop("chunks", None), options["dtype"], len(options["outputs"]))
+    chunks = tile_chunks(
+        call, options.pop("chunks", None), options["dtype"], len(options["outputs"])
+    )
     arrays = {name: _chunked(da, value, chunks) for name, value in call.arrays.items()}
     scalars = {name: value for name, value in call.numbers.items() if name not in arrays}
     starts = [(0, *itertools.accumulate(0 if n != n else n for n in sizes)) for sizes in chunks]
@@ -67,7 +69,9 @@ def evaluate_lazily(call: Call, options: dict[str, Any], order: str) -> dict[str
 
     names, ordered = tuple(arrays), tuple(call.numbers)
     on_gpu = [x._meta for x in arrays.values() if is_a(x._meta, "cupy", "ndarray")]
-    meta = da.utils.meta_from_array(on_gpu[0] if on_gpu else np.empty(0), len(chunks), options["dtype"])
+    meta = da.utils.meta_from_array(
+        on_gpu[0] if on_gpu else np.empty(0), len(chunks), options["dtype"]
+    )
     tiles = da.map_blocks(price_tile, *arrays.values(), chunks=chunks, meta=meta)
     return {
         name: da.map_blocks(operator.getitem, tiles, name, meta=meta, token=name)

@@ -90,6 +90,17 @@ def _dtype_name(dtype: Any) -> str:
     return str(np.dtype(dtype).name)
 
 
+def settle(options: Mapping[str, Any], known: tuple[str, ...], dtype: str) -> dict[str, Any]:
+    """The options checked and with their defaults, for work that runs later or elsewhere."""
+    return {
+        "outputs": check_outputs(options.get("outputs"), known),
+        "backend": check_backend(options.get("backend")),
+        "errors": check_word("errors", options.get("errors", "raise"), ("raise", "nan")),
+        "threads": check_threads(options.get("threads")),
+        "dtype": dtype,
+    }
+
+
 def check_out(out: Any, job: Job, known: tuple[str, ...], on_gpu: bool) -> list[Any]:
     """For each of the job's outputs, the caller's array or None."""
     if not isinstance(out, Mapping):
@@ -111,7 +122,9 @@ def check_out(out: Any, job: Job, known: tuple[str, ...], on_gpu: bool) -> list[
             raise InputError(f"{label} has shape {array.shape}, but the result has {job.shape}")
         if array.dtype != job.dtype:
             raise InputError(f"{label} has dtype {array.dtype}, but the result has {job.dtype}")
-        if array.size and any(n > 1 and not s for n, s in zip(array.shape, array.strides, strict=True)):
+        if array.size and any(
+            n > 1 and not s for n, s in zip(array.shape, array.strides, strict=True)
+        ):
             raise InputError(f"{label} is a broadcast view: its elements share memory")
         for other in list(arrays)[: list(arrays).index(name)]:
             if overlap(array, arrays[other]):

@@ -59,7 +59,9 @@ class Result(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         units = "" if self._days is None else f", in market units ({self._days:g} days a year)"
-        return display.describe(f"{type(self).__name__} from {self._backend}{units}", dict(self._values.items()))
+        return display.describe(
+            f"{type(self).__name__} from {self._backend}{units}", dict(self._values.items())
+        )
 
     def to_numpy(self) -> Self:
         """The same result in NumPy arrays: computed if it was lazy, and fetched from any device."""
@@ -116,6 +118,11 @@ def market_scale(name: str, days: float) -> float:
     return math.prod(steps[direction] for direction in DERIVATIVES[name][1])
 
 
+def unit_of(name: str) -> str:
+    steps = ("year" if d == "expiry" else f"unit of {d}" for d in DERIVATIVES[name][1])
+    return " per ".join(["currency", *steps])
+
+
 class Greeks(Result):
     """A price and its Greeks, per unit and per year, by attribute or by name."""
 
@@ -150,4 +157,6 @@ class Greeks(Result):
         """A Matplotlib figure: a heat map of each output of a surface, or curves along one axis."""
         from gpugreeks.plots.surfaces import plot_outputs
 
-        return plot_outputs({n: self._values[ALIASES.get(n, n)] for n in outputs or self}, self._labels)
+        return plot_outputs(
+            {n: self._values[ALIASES.get(n, n)] for n in outputs or self}, self._labels
+        )

@@ -61,7 +61,9 @@ def _axis(name: str, value: Any, definition: Definition) -> Any:
     plain = value.data if is_a(value, "xarray", "DataArray") else value
     axis = convert(name, plain, definition.rule(name))
     if np.ndim(axis) != 1:
-        raise InputError(f"{name} must be one-dimensional on a surface, not of shape {np.shape(axis)}")
+        raise InputError(
+            f"{name} must be one-dimensional on a surface, not of shape {np.shape(axis)}"
+        )
     return axis
 
 

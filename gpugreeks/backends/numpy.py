@@ -152,7 +152,9 @@ class _Kernel:
         self.span = {axis: budget // (self._count(axis) + 1) for axis in (ROW, COLUMN)}
 
     def _count(self, axes: int) -> int:
-        return sum(len(s.body) if isinstance(s, Loop) else len(results(s)) for s in self.steps[axes])
+        return sum(
+            len(s.body) if isinstance(s, Loop) else len(results(s)) for s in self.steps[axes]
+        )
 
     def __call__(self, tile: Tile) -> bool:
         width = min(tile.columns, self.cells, self.span[COLUMN])
@@ -181,7 +183,9 @@ class _Kernel:
                     for row in range(0, min(band, tile.rows - top), height):
                         values |= {expr: x[row : row + height] for expr, x in by_row.items()}
                         block = (slice(top + row, top + row + height), columns)
-                        self._stage(CELL, tile, block, values, buffers(tile.outputs[0][block].shape))
+                        self._stage(
+                            CELL, tile, block, values, buffers(tile.outputs[0][block].shape)
+                        )
                         for output, expr in zip(tile.outputs, self.lowered.roots[1:], strict=True):
                             output[block] = values[expr]
                         illegal |= bool(values[self.lowered.illegal].any())

@@ -1,6 +1,9 @@
 """Finds the backends, importing each only when it is first wanted."""
 
+import ctypes
+import functools
 import importlib
+import sys
 from dataclasses import dataclass
 
 from gpugreeks.backends.protocol import Backend, BackendUnavailable
@@ -22,6 +25,20 @@ def _attempt(name: str) -> Backend | str:
 def find(name: str) -> Backend | None:
     found = _attempt(name)
     return None if isinstance(found, str) else found
+
+
+def find_gpu() -> Backend | None:
+    """Importing CuPy takes seconds, which a machine with no NVIDIA driver is spared."""
+    return find("cupy") if "cupy" in sys.modules or _has_driver() else None
+
+
+@functools.cache
+def _has_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
 
 
 def load(name: str) -> Backend:

@@ -54,7 +54,9 @@ class SimdBackend:
             return done
         outputs = host_outputs(job)
         streaming = job.out is not None and len(outputs) * outputs[0].nbytes > STREAMING_BYTES
-        return named(job, outputs), run_on_threads(job, outputs, functools.partial(self._tile, job, streaming))
+        return named(job, outputs), run_on_threads(
+            job, outputs, functools.partial(self._tile, job, streaming)
+        )
 
     def _run_directly(self, job: Job, size: int) -> tuple[Any, bool] | None:
         """A small job whose arrays are dense and all alike is one call, with one allocation."""

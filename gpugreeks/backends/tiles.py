@@ -61,7 +61,9 @@ class Tiling:
         """Views of all the arrays, with about `cells` elements each."""
         shape = self.shape
         if self.joins:
-            axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= _SMALLEST_PLANE * 4)
+            axis = next(
+                k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= _SMALLEST_PLANE * 4
+            )
             group = self._group(math.prod(shape[axis + 1 :]))
             step = max(cells // math.prod(shape[axis + 1 :]) // group, 1) * group
             whole = shape[axis] // group * group
@@ -149,7 +151,9 @@ def run_on_threads(
 
 
 def is_masked(value: object) -> bool:
-    return isinstance(value, np.ndarray) and type(value) is not np.ndarray and hasattr(value, "mask")
+    return (
+        isinstance(value, np.ndarray) and type(value) is not np.ndarray and hasattr(value, "mask")
+    )
 
 
 def compact(array: Array) -> Array:

@@ -106,7 +106,9 @@ def print_header(program: Program) -> str:
         "};\n",
     ]
     evaluators = [_evaluator(program, dtype) for dtype in C_TYPES]
-    text = "\n".join(["namespace gpugreeks {\n", *struct, *evaluators, "}  // namespace gpugreeks\n"])
+    text = "\n".join(
+        ["namespace gpugreeks {\n", *struct, *evaluators, "}  // namespace gpugreeks\n"]
+    )
     notice = (
         f"// gpugreeks::{name}, for float and double, on the device and on the host.\n"
         "// Printed from the Python formula; do not edit. Outputs that are not read cost nothing.\n"

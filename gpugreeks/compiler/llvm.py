@@ -158,7 +158,9 @@ class _Kernel(VectorWriter):
         starts = {e: self._address(self.slots[e.detail], row, strip.first) for e in inputs}
         targets = [self._address(slot, row, strip.first) for slot in self.output_slots]
         streaming = self.let(f"icmp ne i64 {self._word(2)}, 0")
-        with self._spans("cell", strip.count, self.lanes, self._lead(targets[0], streaming)) as span:
+        with self._spans(
+            "cell", strip.count, self.lanes, self._lead(targets[0], streaming)
+        ) as span:
             self._load("cell.load", starts, span)
             for term, expr in enumerate(self.kept):
                 kind = self.integers if expr.is_condition else self.floats

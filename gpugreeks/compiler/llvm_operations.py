@@ -101,7 +101,9 @@ class VectorWriter:
     def constant(self, value: float) -> str:
         if self.size == 4:
             overflows = abs(value) > 3.4028235e38
-            value = value * math.inf if overflows else struct.unpack("f", struct.pack("f", value))[0]
+            value = (
+                value * math.inf if overflows else struct.unpack("f", struct.pack("f", value))[0]
+            )
         return f"splat ({self.element} 0x{struct.pack('>d', value).hex()})"
 
     def fresh(self) -> str:

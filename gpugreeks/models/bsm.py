@@ -51,7 +51,9 @@ def closed_form(
     vega = density * spot * root
     decay = times(density * spot, times(vol / 2, per_root))
     # Two forms of rP - bSΔ; each side takes the one that keeps its digits deep in the money.
-    growth = where(sign > 0, dividend * price - carry * cash_part, rate * price - carry * spot * delta)
+    growth = where(
+        sign > 0, dividend * price - carry * cash_part, rate * price - carry * spot * delta
+    )
     ageing = dividend + times(d1_drift, d1_per_deviation) + per_year / 2
     return {
         "price": price,

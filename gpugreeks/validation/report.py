@@ -55,7 +55,9 @@ class Report:
     def __repr__(self) -> str:
         verdict = "ok" if self.ok else f"FAILED: {', '.join(self.failures)}"
         source = "" if self.seed is None else f", seed {self.seed}"
-        title = f"{self.model} on {self.backend} against autodiff ({self.contracts} contracts{source})"
+        title = (
+            f"{self.model} on {self.backend} against autodiff ({self.contracts} contracts{source})"
+        )
         rows = [["output", "error", "tolerance", "", *next(iter(self.worst.values())).contract]]
         for name, worst in self.worst.items():
             place = (x if isinstance(x, str) else f"{x:.4g}" for x in worst.contract.values())

@@ -42,7 +42,9 @@ class Launcher:
         ndim = outputs[0].ndim
         with np.errstate(over="ignore"):
             inputs = [
-                np.dtype(dtype).type(x) if isinstance(x, float) else x[(*[None] * (ndim - x.ndim), ...)]
+                np.dtype(dtype).type(x)
+                if isinstance(x, float)
+                else x[(*[None] * (ndim - x.ndim), ...)]
                 for x in inputs
             ]
         if outputs[0].flags.f_contiguous and not outputs[0].flags.c_contiguous:

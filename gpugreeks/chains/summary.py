@@ -1,0 +1,55 @@
+"""What was understood of a chain, and a book's net Greeks."""
+
+import polars as pl
+
+from gpugreeks.chains.settings import log
+from gpugreeks.models.greeks import OUTPUTS
+
+
+def _span(values: pl.Series, style: str) -> str:
+    distinct = values.drop_nulls().unique().sort()
+    if len(distinct) <= 2:
+        return " and ".join(format(value, style) for value in distinct) or "none"
+    return f"{len(distinct):,} from {distinct[0]:{style}} to {distinct[-1]:{style}}"
+
+
+def _counts(values: pl.Series) -> str:
+    counted = values.drop_nulls().value_counts().sort("count", values.name, descending=True)
+    return ", ".join(f"{count:,} {name}" for name, count in counted.iter_rows()) or "none"
+
+
+def log_summary(table: pl.DataFrame, priced: pl.DataFrame, units: str) -> None:
+    """`table` is the standard table, and `priced` the result for it."""
+    forward = table["spot_is_forward"].any() or not table["spot"].count()
+    log.info("%s: %s", "forward (as spot)" if forward else "spot", _span(priced["spot"], ".8g"))
+    timed = table["quote_time"].count() > 0
+    if timed:
+        log.info(
+            "quoted: %s UTC", _span(table["quote_time"].dt.truncate("1s"), "%Y-%m-%d %H:%M:%S")
+        )
+        log.info("expiries: %s UTC", _span(table["expiry_time"], "%Y-%m-%d %H:%M"))
+    elif table["quote_date"].count():
+        log.info("quoted: %s, with no time, so whole days count", _span(table["quote_date"], ""))
+        log.info("expiries: %s", _span(table["expiry_date"], ""))
+    else:
+        log.info("years to expiry, as the file counts them: %s", _span(table["expiry"], ".4g"))
+    if table["quote_in_coin"].any():
+        log.info("prices: in coin, converted to the strike's currency")
+    scale = "per vol point, rate point and day" if units == "market" else "per unit and year"
+    log.info("units: vol as a decimal, Greeks %s", scale)
+    log.info("quotes: %s", _counts(priced["quote_source"]))
+    log.info("%s contracts: %s", f"{len(priced):,}", _counts(priced["reason"]))
+
+
+def net_greeks(table: pl.DataFrame, priced: pl.DataFrame) -> pl.DataFrame | None:
+    """A row for each underlying, if the table holds positions."""
+    held = table["units_held"]
+    if not held.count():
+        return None
+    if left_out := ((held != 0).fill_null(True) & (held * priced["vol"]).is_null()).sum():
+        log.warning("the net Greeks leave out %s positions with no vol or no quantity", left_out)
+    names = [
+        name for name in priced.columns[: priced.columns.index("quote_source")] if name in OUTPUTS
+    ]
+    weighted = priced.select(pl.col(names) * held, underlying=table["underlying_name"])
+    return weighted.group_by("underlying", maintain_order=True).sum()

@@ -1,0 +1,1 @@
+"""The `gpugreeks` command: a file for each subcommand."""

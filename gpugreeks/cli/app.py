@@ -1,0 +1,60 @@
+"""Puts the subcommands together, and turns errors into one line and an exit code."""
+
+import logging
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import gpugreeks
+from gpugreeks.backends.protocol import BackendUnavailable
+from gpugreeks.cli import chain, info, price, surface, verify
+from gpugreeks.cli.terminal import RemarkHandler, remark
+from gpugreeks.errors import InputError, MissingExtra
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (price.price, surface.surface, chain.chain, verify.verify, info.info):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gpugreeks {gpugreeks.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Option prices and all their Greeks, for one contract, a surface or a chain."""
+
+
+def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    logger, handler = logging.getLogger("gpugreeks"), RemarkHandler()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: remark(f"warning: {message}")
+            app(prog_name="gpugreeks")
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, BackendUnavailable, MissingExtra, MemoryError, OSError) as error:
+        reason = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        name = getattr(error, "filename", None)
+        remark(f"error: {name}: {reason}" if name else f"error: {reason}")
+        sys.exit(2)
+    finally:
+        logger.removeHandler(handler)

@@ -1,0 +1,139 @@
+"""The options that subcommands share, and numbers and grids as they are typed."""
+
+import decimal
+import functools
+import inspect
+import math
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from gpugreeks.api.catalogue import MODELS
+from gpugreeks.api.evaluation import input_names
+from gpugreeks.api.model import Model
+from gpugreeks.api.options import check_word
+from gpugreeks.chains.interface import warn_if_percentage
+from gpugreeks.errors import InputError
+from gpugreeks.models.rules import Choice
+
+MODEL_NAMES = tuple(name.replace("_", "-") for name in MODELS)
+_MOST_POINTS = 10**9
+_SUSPECT = {"rate": 1, "dividend": 1, "carry": 1, "vol": 5}
+_HELP = {
+    "spot": "The underlying's price.",
+    "strike": "The strike.",
+    "expiry": "Years to expiry.",
+    "vol": "Volatility: 0.25 or 25%.",
+    "rate": "Continuously compounded: 0.04 or 4%.",
+    "dividend": "Continuous yield; 0 by default.",
+    "carry": "Rate less dividend, instead of --dividend.",
+}
+
+Kind = Annotated[str, typer.Argument(help="call or put.", show_default=False)]
+ModelName = Annotated[str, typer.Option("--model", metavar="NAME", help=", ".join(MODEL_NAMES))]
+Backend = Annotated[
+    str | None, typer.Option(metavar="NAME", help="auto, cupy, jax, simd or numpy.")
+]
+Outputs = Annotated[
+    str | None, typer.Option(metavar="A,B", help="Such as price,delta; all by default.")
+]
+Dtype = Annotated[
+    str | None, typer.Option(metavar="NAME", help="float64 (the default) or float32.")
+]
+Units = Annotated[
+    str, typer.Option(metavar="NAME", help="natural, or market: per vol point, rate point and day.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def option_name(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def find_model(name: str) -> Model:
+    return MODELS[check_word("--model", name.replace("_", "-"), MODEL_NAMES).replace("-", "_")]
+
+
+def names(text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
+def number(name: str, text: str, *, warn: bool = True) -> float:
+    digits = text.strip().removesuffix("%")
+    percent = digits != text.strip()
+    try:
+        value = float(decimal.Decimal(digits).scaleb(-2) if percent else digits)
+    except (ValueError, ArithmeticError):
+        value = math.nan
+    if math.isnan(value):
+        hint = " of years" if name == "expiry" else ", such as 0.25 or 25%" * (name in _SUSPECT)
+        raise InputError(f"{option_name(name)} {text}: must be a number{hint}")
+    if percent and name in ("spot", "forward", "strike", "expiry", "barrier", "extreme"):
+        raise InputError(f"{option_name(name)} {text}: must be a number, not a percentage")
+    if warn and name in _SUSPECT and not percent:
+        warn_if_percentage(option_name(name), value, _SUSPECT[name])
+    return value
+
+
+def grid(name: str, text: str) -> Any:
+    if ":" not in text:
+        return np.array([number(name, part) for part in text.split(",")])
+    *ends, count = text.split(":")
+    if len(ends) != 2 or not count.strip().isdecimal() or not 0 < int(count) <= _MOST_POINTS:
+        raise InputError(
+            f"{option_name(name)} {text}: a grid is START:STOP:COUNT with a whole COUNT from 1 to "
+            f"{_MOST_POINTS:,}, or a comma-separated list"
+        )
+    start, stop = (number(name, end) for end in ends)
+    if math.isinf(stop - start) or math.isnan(stop - start):
+        raise InputError(f"{option_name(name)} {text}: both ends must be finite")
+    return np.linspace(start, stop, int(count))
+
+
+def model_inputs(
+    model: Model, texts: dict[str, str], grids: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    definition, label = model.definition, model.__name__.replace("_", "-")
+    takes = (*definition.arguments, *["dividend", "carry"] * definition.has_carry)
+    if foreign := [name for name in texts if name not in takes]:
+        listed = " ".join(map(option_name, takes))
+        raise InputError(f"{label} has no {option_name(foreign[0])}; it takes {listed}")
+    if absent := [n for n in definition.arguments if n not in {**definition.defaults, **texts}]:
+        raise InputError(f"{label} needs {' and '.join(map(option_name, absent))}")
+    input_names(definition, tuple(texts))
+
+    def read(name: str, text: str) -> Any:
+        if isinstance(definition.rule(name), Choice):
+            return text.replace("-", "_")
+        return grid(name, text) if name in grids else number(name, text)
+
+    return {name: read(name, text) for name, text in texts.items()}
+
+
+def with_model_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command an option for each input of any model, gathered into its `inputs`."""
+    helps = dict(_HELP)
+    for model in MODELS.values():
+        for name in model.definition.arguments:
+            helps.setdefault(
+                name, f"For {model.__name__.replace('_', '-')}; {model.definition.rule(name).text}."
+            )
+
+    @functools.wraps(command)
+    def wrapper(**options: Any) -> None:
+        texts = {name: options.pop(name) for name in helps}
+        command(inputs={name: text for name, text in texts.items() if text is not None}, **options)
+
+    keyword = functools.partial(
+        inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY, default=None
+    )
+    added = [
+        keyword(name, annotation=Annotated[str | None, typer.Option(metavar="X", help=text)])
+        for name, text in helps.items()
+    ]
+    kind, _, *rest = inspect.signature(command).parameters.values()
+    wrapper.__signature__ = inspect.Signature([kind, *added, *rest])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in (kind, *added, *rest)}
+    return wrapper

@@ -1,0 +1,1 @@
+"""Pictures of surfaces and chains. They need the `plot` extra."""

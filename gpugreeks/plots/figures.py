@@ -1,0 +1,27 @@
+"""Making and saving Matplotlib figures."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from gpugreeks.errors import require
+from gpugreeks.storage.atomic import whole_file
+
+SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
+
+
+def new_figure(width: float, height: float) -> Any:
+    """One that pyplot or a notebook shows, if either is in use; neither is started for it."""
+    require("matplotlib", "plot")
+    shown = "matplotlib.pyplot" in sys.modules or "ipykernel" in sys.modules
+    make = (
+        require("matplotlib.pyplot", "plot").figure
+        if shown
+        else require("matplotlib.figure", "plot").Figure
+    )
+    return make(figsize=(width, height), layout="constrained")
+
+
+def save(figure: Any, path: Path) -> None:
+    with whole_file(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)

@@ -1,0 +1,50 @@
+"""A priced chain's implied vols against strike, a curve for each expiry."""
+
+from typing import Any
+
+import numpy as np
+
+from gpugreeks.errors import InputError, require
+from gpugreeks.plots.figures import new_figure
+from gpugreeks.plots.surfaces import thinned
+
+_MOST_CURVES = 12
+
+
+def plot_smiles(priced: Any, quote_dates: Any) -> Any:
+    """Where a strike has both, the out-of-the-money option is drawn: its quote says more."""
+    pl = require("polars", "tables")
+    table = priced.select(
+        "kind", "strike", "expiry_date", "expiry", "spot", "vol", quoted=quote_dates
+    )
+    table = table.filter((pl.col("vol") > 0) & pl.col("quoted").eq_missing(pl.col("quoted").max()))
+    if table.is_empty():
+        raise InputError("no contract has an implied vol, so there is no smile to draw")
+    years = pl.format("{} years", pl.col("expiry").round(3))
+    table = table.with_columns(
+        label=pl.coalesce(pl.col("expiry_date").cast(pl.String), years),
+        in_the_money=(pl.col("kind") == "call") == (pl.col("strike") < pl.col("spot")),
+    )
+    curves = table.sort("expiry").partition_by("label", maintain_order=True)
+    chosen = np.linspace(0, len(curves) - 1, min(len(curves), _MOST_CURVES)).round().astype(int)
+    colours = require("matplotlib", "plot").colormaps["viridis"](np.linspace(0, 0.9, len(chosen)))
+
+    figure = new_figure(9, 5.5)
+    panel = figure.add_subplot(xlabel="strike", ylabel="implied vol (%)")
+    for k, colour in zip(chosen, colours, strict=True):
+        points = (
+            curves[k]
+            .sort("strike", "in_the_money")
+            .unique("strike", keep="first", maintain_order=True)
+        )
+        points = points[thinned(len(points))]
+        panel.plot(
+            points["strike"], 100 * points["vol"], ".-", color=colour, label=points["label"][0]
+        )
+    panel.axvline(table["spot"].median(), color="0.5", linestyle=":", label="spot")
+    when = table["quoted"][0]
+    shown = f", {len(chosen)} of {len(curves)} expiries" if len(chosen) < len(curves) else ""
+    panel.set_title(f"Implied vol by expiry{f', quoted {when}' if when else ''}{shown}")
+    panel.grid(alpha=0.3)
+    figure.legend(loc="outside right upper", frameon=False)
+    return figure

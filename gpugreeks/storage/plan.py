@@ -1,0 +1,123 @@
+"""A surface that is yet to be computed: its tiles, and what describes and identifies it."""
+
+import hashlib
+import json
+import math
+import uuid
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+import gpugreeks
+from gpugreeks.api.arrays import home, to_host
+from gpugreeks.api.diagnosis import public_name
+from gpugreeks.api.evaluation import Call
+from gpugreeks.api.lazy import TILE_CELLS, TileWork
+from gpugreeks.api.results import unit_of
+from gpugreeks.backends.tiles import converted
+from gpugreeks.compiler.graph import walk
+from gpugreeks.models.rules import Choice
+
+FORMAT_VERSION = 1
+
+Window: TypeAlias = tuple[slice, slice]
+Progress: TypeAlias = Callable[[int, int], object]  # options done, and options in all
+
+
+def cells_in(window: Window) -> int:
+    return math.prod(int(span.stop - span.start) for span in window)
+
+
+@dataclass(frozen=True)
+class Plan:
+    call: Call
+    options: dict[str, Any]  # with `outputs` and `dtype` settled
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return tuple(self.options["outputs"])
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.call.shape)
+
+    @property
+    def bytes_per_cell(self) -> int:
+        return len(self.outputs) * int(np.dtype(self.options["dtype"]).itemsize)
+
+    @property
+    def axes(self) -> dict[str, Any]:
+        return {
+            name: converted(to_host(x), "float64") for name, x in self.call.labels.coords.items()
+        }
+
+    def windows(self, height: int, width: int) -> Iterator[Window]:
+        rows, columns = self.call.shape
+        for top in range(0, rows, height):
+            for left in range(0, columns, width):
+                yield slice(top, min(top + height, rows)), slice(left, min(left + width, columns))
+
+    def bands(self, cells: int = TILE_CELLS) -> Iterator[Window]:
+        """Windows that follow each other in row-major order."""
+        columns = max(self.call.shape[1], 1)
+        return self.windows(max(cells // columns, 1), min(columns, cells))
+
+    def inputs(self, window: Window) -> dict[str, Any]:
+        def part(value: Any) -> Any:
+            spans = zip(value.shape, window[2 - value.ndim :], strict=True)
+            return value[(*(span if length > 1 else slice(None) for length, span in spans), ...)]
+
+        return self.call.numbers | {name: part(x) for name, x in self.call.arrays.items()}
+
+    def compute(self, window: Window, **options: Any) -> dict[str, Any]:
+        inputs = {
+            n: x.compute() if home(x) == "dask" else x for n, x in self.inputs(window).items()
+        }
+        work = TileWork(self.call.definition, self.options | options)
+        values = work(inputs, (window[0].start, window[1].start))
+        return {name: to_host(array) for name, array in values.items()}
+
+    def attributes(self) -> dict[str, Any]:
+        inputs = {
+            public_name(name): self._describe(name, value)
+            for name, value in self.call.numbers.items()
+            if name not in self.call.labels.dims
+        }
+        return {
+            "gpugreeks_format": FORMAT_VERSION,
+            "gpugreeks_version": gpugreeks.__version__,
+            "model": self.call.definition.name,
+            "inputs": inputs,
+            "outputs": list(self.outputs),
+            "units": {name: unit_of(name) for name in self.outputs},
+        }
+
+    def _describe(self, name: str, value: Any) -> Any:
+        rule = self.call.definition.rule(name)
+        if isinstance(value, float):
+            words = rule.codes.items() if isinstance(rule, Choice) else ()
+            number = value if math.isfinite(value) else str(value)
+            return next((word for word, code in words if code == value), number)
+        # What a Dask array will hold cannot be known, so it never counts as seen before.
+        digest = uuid.uuid4().hex if home(value) == "dask" else _digest(to_host(value))
+        return {"shape": list(value.shape), "digest": digest}
+
+    def fingerprint(self, attributes: dict[str, Any], tile: tuple[int, int]) -> str:
+        """Differs if any stored number could: by inputs, formula, precision, backend or version."""
+        program = self.call.definition.program(self.outputs, tuple(self.call.numbers))
+        nodes = {expr: k for k, expr in enumerate(walk(program.outputs.values()))}
+        formula = [(e.op, e.detail, [nodes[arg] for arg in e.args]) for e in nodes]
+        axes = {name: _digest(values) for name, values in self.axes.items()}
+        options = {name: self.options[name] for name in ("dtype", "backend", "errors")}
+        text = json.dumps([attributes, formula, axes, options, tile])
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _digest(array: Any) -> str:
+    digest = hashlib.sha256(repr(array.shape).encode())
+    step = max(TILE_CELLS * len(array) // max(array.size, 1), 1) if array.ndim else 1
+    for start in range(0, len(array := np.atleast_1d(array)), step):
+        digest.update(converted(array[start : start + step], "float64").tobytes())
+    return digest.hexdigest()[:32]

@@ -1,0 +1,53 @@
+"""Hands tasks to Dask: to this machine's threads, or to a cluster."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeAlias
+
+from gpugreeks.errors import InputError, require
+
+# Runs delayed tasks, and calls back with each one's key as it finishes.
+Runner: TypeAlias = Callable[[Sequence[Any], Callable[[Any], None]], None]
+
+_CONNECT_SECONDS = 10
+
+
+@contextlib.contextmanager
+def runner(scheduler: Any, threads: int) -> Iterator[Runner]:
+    """`scheduler` is None, the address of a cluster, or a dask.distributed client."""
+    dask = require("dask", "scale")
+
+    def locally(tasks: Sequence[Any], finished: Callable[[Any], None]) -> None:
+        callbacks = [(None, None, None, lambda key, *_: finished(key), None)]
+        with ThreadPoolExecutor(threads) as pool:  # waits, so no tile is written after we return
+            dask.compute(
+                *tasks, scheduler="threads", pool=pool, callbacks=callbacks, optimize_graph=False
+            )
+
+    def on_cluster(tasks: Sequence[Any], finished: Callable[[Any], None]) -> None:
+        futures = client.compute(list(tasks), optimize_graph=False)
+        try:
+            # Unlike a future, a mark on disk survives its worker; so each is let go when done.
+            waiting = distributed.as_completed(futures, loop=client.loop, with_results=True)
+            for future, _ in waiting:
+                finished(future.key)
+                future.release()
+        finally:
+            client.cancel(futures)
+
+    if scheduler is None:
+        yield locally
+        return
+    distributed = require("distributed", "scale")
+    with contextlib.ExitStack() as stack:
+        client = scheduler
+        if not isinstance(scheduler, distributed.Client):
+            try:
+                client = distributed.Client(
+                    scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
+            except (OSError, ValueError, TypeError) as error:
+                raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+            stack.callback(client.close)
+        yield on_cluster

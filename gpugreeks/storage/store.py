@@ -1,0 +1,120 @@
+"""A surface as a Zarr store, which workers fill tile by tile and a later run can finish."""
+
+import dataclasses
+import math
+import uuid
+import warnings
+from pathlib import Path
+from typing import Any
+
+from gpugreeks.api.arrays import home, to_host
+from gpugreeks.api.lazy import TileWork, tile_chunks
+from gpugreeks.backends.machine import usable_cores
+from gpugreeks.errors import InputError, require
+from gpugreeks.storage import scheduling
+from gpugreeks.storage.atomic import require_disk
+from gpugreeks.storage.plan import Plan, Progress, Window, cells_in
+from gpugreeks.storage.workspace import Workspace, check_replaceable
+
+_BYTES_IN_FLIGHT = 400 << 20  # over all of this machine's threads
+
+
+def _mark(window: Window) -> str:
+    return f"{window[0].start}-{window[1].start}"
+
+
+@dataclasses.dataclass(frozen=True)
+class TileWriter:
+    work: TileWork
+    store: Path
+    done: Path
+
+    def __call__(self, window: Window, inputs: dict[str, Any]) -> None:
+        if not self.done.is_dir():
+            raise InputError(f"a worker cannot see {self.store}: all must share that file system")
+        if (self.done / _mark(window)).exists():  # by a worker that died before it could say so
+            return
+        zarr = require("zarr", "scale")
+        for name, values in self.work(inputs, (window[0].start, window[1].start)).items():
+            array = zarr.open_array(self.store / name, mode="r+", zarr_format=3)
+            array.with_config({"write_empty_chunks": True})[window] = to_host(values)
+        (self.done / _mark(window)).touch()
+
+
+def write_store(plan: Plan, path: Path, chunks: Any, scheduler: Any, progress: Progress) -> None:
+    dask, target = require("dask", "scale"), path.resolve()
+    require("zarr", "scale")
+    check_replaceable(target)
+    sizes = tile_chunks(plan.call, chunks or "auto", plan.options["dtype"], len(plan.outputs))
+    tile = (max(*sizes[0], 1), max(*sizes[1], 1))
+    attributes = plan.attributes() | {"axes": list(plan.axes)}
+    space = Workspace(target, plan.fingerprint(attributes, tile))
+    finished = {mark.name for mark in space.done.glob("*")} if space.store.exists() else set()
+    per_tile = math.prod(tile) * plan.bytes_per_cell
+    tiles = math.prod(
+        -(-length // step) for length, step in zip(plan.call.shape, tile, strict=True)
+    )
+    require_disk(target, (tiles - len(finished)) * per_tile)
+
+    threads = min(plan.options["threads"] or usable_cores(), max(_BYTES_IN_FLIGHT // per_tile, 1))
+    with scheduling.runner(scheduler, threads) as run, space.claimed():
+        if not (space.done.exists() and space.store.exists()):
+            _create(plan, space, tile)
+        work = TileWork(plan.call.definition, plan.options | {"threads": 1})
+        writer, run_id = TileWriter(work, space.store, space.done), uuid.uuid4().hex
+
+        def missing() -> list[Window]:
+            return [w for w in plan.windows(*tile) if not (space.done / _mark(w)).exists()]
+
+        windows = {f"tile-{run_id}-{_mark(window)}": window for window in missing()}
+        done = plan.cells - sum(map(cells_in, windows.values()))
+        progress(done, plan.cells)
+
+        def advance(key: Any) -> None:
+            nonlocal done
+            if key in windows:
+                progress(done := done + cells_in(windows.pop(key)), plan.cells)
+
+        write = dask.delayed(writer, name=f"writer-{run_id}", traverse=False)
+        run([write(w, _inputs(plan, w), dask_key_name=k) for k, w in windows.items()], advance)
+        if lost := missing():
+            raise InputError(f"{len(lost)} tiles did not reach {space.store}: run the job again")
+        _finish(space, attributes)
+
+
+def _inputs(plan: Plan, window: Window) -> dict[str, Any]:
+    return {
+        name: to_host(value) if home(value) in ("cupy", "jax") else value
+        for name, value in plan.inputs(window).items()
+    }
+
+
+def _create(plan: Plan, space: Workspace, tile: tuple[int, int]) -> None:
+    for mark in space.done.glob("*"):
+        mark.unlink()
+    group = require("zarr", "scale").open_group(space.store, mode="w", zarr_format=3)
+    for name, axis in plan.axes.items():
+        group.create_array(name, data=axis, dimension_names=[name], fill_value=math.nan)
+    for name, unit in plan.attributes()["units"].items():
+        group.create_array(
+            name,
+            shape=plan.call.shape,
+            chunks=tile,
+            dtype=plan.options["dtype"],
+            compressors=None,  # the digits of a price are as good as random
+            fill_value=math.nan,
+            dimension_names=list(plan.axes),
+            attributes={"units": unit},
+        )
+    space.done.mkdir(exist_ok=True)
+
+
+def _finish(space: Workspace, attributes: dict[str, Any]) -> None:
+    zarr = require("zarr", "scale")
+    for leftover in space.store.rglob("*.partial"):  # from a writer that was killed
+        leftover.unlink(missing_ok=True)
+    zarr.open_group(space.store, mode="r+").update_attributes(attributes)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")  # xarray looks for it first
+        zarr.consolidate_metadata(space.store)
+    space.publish()
