@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import functools
 import gzip
 import io
 import itertools
@@ -143,10 +144,14 @@ def _delimited(path: Path, data: bytes, settings: Settings) -> Grid:
     head = re.split(r"\r\n?|\n", data[: 1 << 20].decode(errors="ignore"))[:HEAD_ROWS]
 
     def score(separator: str) -> tuple[int, int]:
-        rows = [next(csv.reader([line[:20_000]], delimiter=separator), []) for line in head]
-        rows = [[cell.strip() for cell in row] for row in rows]
-        best = max(header_score(row, settings.columns) for row in rows)
-        return best, 0 if best or separator == " " else sum(map(len, rows))
+        split = functools.partial(csv.reader, delimiter=separator, skipinitialspace=True)
+        rows = [next(split([line.strip(" ")[:20_000]]), []) for line in head]
+        scores = [header_score([cell.strip() for cell in row], settings.columns) for row in rows]
+        if separator != " ":
+            return 100 * max(scores), sum(map(len, rows))
+        # Spaces are the last resort, and only if no name or cell has one in it.
+        top = scores.index(max(scores))
+        return int(any(scores) and len({len(row) for row in rows[top:] if row}) == 1), 0
 
     separator = max(_SEPARATORS, key=score)
     width = max(line.count(separator) for line in head) + 1

@@ -1,5 +1,6 @@
 """What titles, section headings and footers say: the spot, the quote time, an expiry, a kind."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,7 +8,9 @@ from typing import NamedTuple
 import polars as pl
 
 from gpugreeks.chains.dates import DATE
+from gpugreeks.chains.settings import flag
 from gpugreeks.chains.vocabulary import KINDS
+from gpugreeks.errors import InputError
 
 
 class Note(NamedTuple):
@@ -19,6 +22,7 @@ class Fact(NamedTuple):
     row: int
     topic: str  # spot, asof, expiry, kind, or date for one with no label
     text: str
+    doubt: int = 0  # of the facts on one topic, only the least doubtful count
 
 
 _NUMBER = r"(\d+(?:[.,'’\xa0\u202f ]\d{3})*(?:[.,]\d+)?)(?![\d%/:-]|[.,]\d+[%/:-])"
@@ -33,10 +37,11 @@ _SPOTS = [
         r"(?<!strike )(?<!exercise )price|close",
     )
 ]
-_EXPIRY = re.compile(r"\bexp|matur", re.IGNORECASE)
-_ASOF = re.compile(
-    r"as.?o[fn]|date|quote|time|download|snapshot|retriev|export|generat|\bon\b", re.I
-)
+_EXPIRY = re.compile(r"\bexp(?!ort)|matur", re.IGNORECASE)
+_ASOF = [
+    re.compile(words, re.IGNORECASE)
+    for words in (r"as.?o[fn]|quote|snapshot|valuation", r"\bdate|\btime", r"download|retriev|export|generat|updated|\bon\b")
+]
 _LONGEST = 2000
 
 
@@ -57,32 +62,38 @@ def _are_labels(cells: Sequence[str | None]) -> bool:
     return len(filled) > 1 and not re.search(r"\d", "".join(filled))
 
 
-def _read(line: str) -> Iterator[tuple[str, str]]:
+def _read(line: str) -> Iterator[tuple[str, str, int]]:
     start = 0
     for date in DATE.finditer(line):
         label, start = line[start : date.start()][-32:], date.end()
-        if _EXPIRY.search(re.sub("(?i)export", "", label)):
-            yield "expiry", date[0]
+        doubt = next((k for k, words in enumerate(_ASOF) if words.search(label)), len(_ASOF))
+        if _EXPIRY.search(label):
+            yield "expiry", date[0], 0
         else:
-            yield "asof" if ":" in date[0] or _ASOF.search(label) else "date", date[0]
+            yield "asof" if doubt < len(_ASOF) or ":" in date[0] else "date", date[0], doubt
     rest = DATE.sub(" ; ", line)
-    if spot := next(filter(None, (pattern.search(rest) for pattern in _SPOTS)), None):
-        yield "spot", spot[1]
+    for doubt, pattern in enumerate(_SPOTS):
+        if spot := pattern.search(rest):
+            yield "spot", spot[1], doubt
     kinds = {KINDS[word] for word in re.findall(r"\b(calls?|puts?)\b", rest.lower())}
     if len(kinds) == 1:
-        yield "kind", kinds.pop()
+        yield "kind", kinds.pop(), 0
 
 
 def by_row(found: Sequence[Fact], topic: str, rows: pl.Series) -> pl.Series:
     """What the nearest note above each row says. Where all notes agree, a footer counts too."""
-    said = [fact for fact in found if fact.topic == topic]
-    only_below = len({fact.text for fact in said}) == 1 and topic != "kind"
-    texts = pl.Series(
-        topic, [said[0].text if only_below else None, *(f.text for f in said)], pl.String
-    )
-    return texts.gather(
-        pl.Series([fact.row for fact in said], dtype=rows.dtype).search_sorted(rows)
-    )
+    least = min((fact.doubt for fact in found if fact.topic == topic), default=0)
+    said = [fact for fact in found if (fact.topic, fact.doubt) == (topic, least)]
+    places = pl.Series([fact.row for fact in said], dtype=rows.dtype)
+    if topic in ("spot", "asof"):
+        next_contracts = rows.search_sorted(places)
+        for (a, first), (b, second) in itertools.pairwise(zip(said, next_contracts, strict=True)):
+            if first == second and not b.text.startswith(a.text):
+                example = "S" if topic == "spot" else "WHEN"
+                raise InputError(f"the file says both {a.text} and {b.text}: give {flag(topic, example)}")
+    everywhere = len({fact.text for fact in said}) == 1 and topic != "kind"
+    texts = [said[0].text if everywhere else None, *(fact.text for fact in said)]
+    return pl.Series(topic, texts, pl.String).gather(places.search_sorted(rows))
 
 
 def expiry_in_file_name(name: str) -> str | None:

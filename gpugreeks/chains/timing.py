@@ -82,34 +82,28 @@ def read_times(
 ) -> pl.DataFrame:
     """`expiry_date`, `expiry_time`, `quote_date` and `quote_time`; null where the file is silent."""
     order = settings.date_order or _date_order(roles, facts, by_symbol)
-    said = {topic: notes.by_row(facts, topic, rows) for topic in ("expiry", "asof", "date")}
-    in_name = pl.repeat(
-        notes.expiry_in_file_name(file_name), len(rows), dtype=pl.String, eager=True
-    )
-
+    bare_date = notes.by_row(facts, "date", rows)  # an expiry, unless something else gives that
     expiries = {"its column": roles.get("expiry"), "the symbols": by_symbol}
-    expiries["a heading"] = said["expiry"]
-    stated = settings.expiry is not None or any(
-        x is not None and x.count() for x in expiries.values()
-    )
-    if not stated and not {"years", "days"} & set(roles):
-        expiries["the file's name" if in_name.count() else "a title"] = in_name.fill_null(
-            said["date"]
-        )
-    bare_date_is_free = stated or in_name.count() > 0
-    quotes = {"its column": _with_clock(roles, "asof"), "a title or footer": said["asof"]}
-    quotes["the date column"] = _with_clock(roles, "date")
-    if bare_date_is_free and said["date"].n_unique() == 1:
-        quotes["a title"] = said["date"]
-
+    expiries["a heading"] = notes.by_row(facts, "expiry", rows)
+    stated = settings.expiry or {"years", "days"} & set(roles)
+    if not (stated or any(cells is not None and cells.count() for cells in expiries.values())):
+        if in_name := notes.expiry_in_file_name(file_name):
+            expiries["the file's name"] = pl.repeat(in_name, len(rows), eager=True)
+        else:
+            expiries["a title"] = bare_date
     expiry = _first_known("expiry", expiries, order, close, len(rows))
-    quote = _first_known("quote", {} if settings.asof else quotes, order, close, len(rows))
-    if "a title" in quotes and quote["quote_date"].equals(expiry["expiry_date"]):
-        if quote["quote_date"].cast(pl.String).n_unique() == 1 and not any(
-            x is not None and x.count() for name, x in quotes.items() if name != "a title"
-        ):
-            quote = quote.clear(len(rows))  # the title only repeats the expiry
-    return expiry.hstack(quote)
+
+    quotes = {}
+    if settings.asof is None and "asof" in roles:
+        quotes["its column"] = _with_clock(roles, "asof")
+    elif settings.asof is None:
+        quotes["the date column"] = _with_clock(roles, "date")
+        quotes["a title or footer"] = notes.by_row(facts, "asof", rows)
+        if bare_date.n_unique() == 1 and bare_date.count():
+            title = dates.parse_moment(bare_date[0], order)
+            if title is not None and (expiry["expiry_date"] > title.date).all():
+                quotes["a title"] = bare_date
+    return expiry.hstack(_first_known("quote", quotes, order, close, len(rows)))
 
 
 def _with_clock(roles: Mapping[str, pl.Series], role: str) -> pl.Series | None:

@@ -1,0 +1,40 @@
+import importlib
+import importlib.metadata
+import platform
+import sys
+
+import gpugreeks as gg
+from gpugreeks.backends.machine import usable_cores
+
+SECTIONS = {
+    "surface": "surfaces",
+    "contracts": "contracts",
+    "small_calls": "contracts",
+    "layouts": "surfaces",
+    "models": "surfaces",
+    "under_jax": "surfaces",
+    "peer_accuracy": "accuracy",
+    "in_memory": "scale",
+    "on_disk": "scale",
+    "lazy_sum": "scale",
+    "chains": "scale",
+}
+PEERS = {"numpy", "scipy", "numba", "pyvolr", "quantforge", "opengreeks", "fast-vollib", "quantlib"}
+
+
+def main(chosen: list[str]) -> None:
+    if unknown := set(chosen) - set(SECTIONS):
+        raise SystemExit(f"no benchmark {min(unknown)}; there are {', '.join(SECTIONS)}")
+    installed = {d.name.lower(): d.version for d in importlib.metadata.distributions()}
+    print(f"{gg.backends()['simd'].detail}, {usable_cores()} cores, Python {platform.python_version()}")
+    print(", ".join(f"{name} {installed.get(name, 'absent')}" for name in sorted(PEERS)))
+    headlines = {}
+    for name in chosen or SECTIONS:
+        module = importlib.import_module(f"benchmarks.{SECTIONS[name]}")
+        headlines |= getattr(module, name)() or {}
+    if not chosen:
+        importlib.import_module("benchmarks.chart").draw(headlines)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

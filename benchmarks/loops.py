@@ -1,0 +1,48 @@
+"""The same formulas as a Numba loop, and a loop that only writes their bytes."""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+
+
+@numba.njit(parallel=True, fastmath=True)
+def greeks(
+    out: Any, strike: Any, expiry: Any, spot: float, vol: float, rate: float, dividend: float
+) -> None:
+    """Per-axis terms are hoisted, as a careful author would."""
+    carry, roots = rate - dividend, np.sqrt(expiry)
+    growths, discounts = np.exp(-dividend * expiry), np.exp(-rate * expiry)
+    for i in numba.prange(len(strike)):
+        distance = math.log(spot / strike[i])
+        for j in range(len(expiry)):
+            years, deviation = expiry[j], vol * roots[j]
+            d1 = (distance + (carry + vol * vol / 2) * years) / deviation
+            d2 = d1 - deviation
+            density = growths[j] * math.exp(-0.5 * d1 * d1) / math.sqrt(2 * math.pi)
+            delta = growths[j] * 0.5 * math.erfc(-d1 / math.sqrt(2))
+            cash = strike[i] * discounts[j] * 0.5 * math.erfc(-d2 / math.sqrt(2))
+            gamma, vega = density / (spot * deviation), density * spot * roots[j]
+            drift = carry / deviation - d2 / (2 * years)
+            out[0, i, j] = spot * delta - cash
+            out[1, i, j] = delta
+            out[2, i, j] = gamma
+            out[3, i, j] = vega
+            out[4, i, j] = dividend * spot * delta - rate * cash - vega * vol / (2 * years)
+            out[5, i, j] = years * cash
+            out[6, i, j] = years * spot * delta
+            out[7, i, j] = -density * d2 / vol
+            out[8, i, j] = dividend * delta - density * drift
+            out[9, i, j] = -gamma / spot * (1 + d1 / deviation)
+            out[10, i, j] = gamma * (dividend + 1 / (2 * years) + d1 * drift)
+            out[11, i, j] = gamma * (d1 * d2 - 1) / vol
+            out[12, i, j] = vega * d1 * d2 / vol
+
+
+@numba.njit(parallel=True)
+def write_only(out: Any) -> None:
+    for i in numba.prange(out.shape[1]):
+        for k in range(out.shape[0]):
+            for j in range(out.shape[2]):
+                out[k, i, j] = i

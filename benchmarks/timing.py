@@ -1,0 +1,52 @@
+"""Timing, checking and printing, for every benchmark."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+Work = Callable[[], Any]
+
+
+def race(sides: Mapping[str, Work], rounds: int = 9, calls: int = 1) -> dict[str, float]:
+    """Each side's best seconds per call. Sides take turns, so a slow spell hits them all."""
+    best = dict.fromkeys(sides, float("inf"))
+    for _ in range(rounds + 1):  # the first round compiles
+        for name, work in sides.items():
+            time.sleep(0.03)  # lets the side before stop its spinning threads
+            start = time.perf_counter()
+            for _ in range(calls):
+                result = work()
+            best[name] = min(best[name], (time.perf_counter() - start) / calls)
+            del result
+    return best
+
+
+def require_agreement(
+    side: str, theirs: Mapping[str, Any], ours: Mapping[str, Any], tolerance: float = 1e-9
+) -> None:
+    """Relative to each output's largest value, since the peers lose the tails."""
+    for name, values in theirs.items():
+        error = np.max(abs(np.asarray(values) - ours[name])) / np.max(abs(ours[name]))
+        if not error <= tolerance:
+            raise SystemExit(f"{side} disagrees on {name} by {error:.1e}: no timing would be fair")
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def cell(value: Any) -> str:
+        if not isinstance(value, float):
+            return str(value)
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:#.3g}"
+
+    lines = [headers, ["---"] * len(headers), *rows]
+    print(f"\n### {title}\n")
+    print("\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines), flush=True)
+
+
+def report(title: str, seconds: Mapping[str, float], options: int) -> dict[str, float]:
+    """Prints ns per option, and each side's time over that of the first."""
+    first = next(iter(seconds.values()))
+    rows = [(name, t / options * 1e9, t / first) for name, t in seconds.items()]
+    print_table(title, ["side", "ns per option", "× the first"], rows)
+    return {name: nanoseconds for name, nanoseconds, _ in rows}
