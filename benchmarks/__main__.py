@@ -26,7 +26,9 @@ def main(chosen: list[str]) -> None:
     if unknown := set(chosen) - set(SECTIONS):
         raise SystemExit(f"no benchmark {min(unknown)}; there are {', '.join(SECTIONS)}")
     installed = {d.name.lower(): d.version for d in importlib.metadata.distributions()}
-    print(f"{gg.backends()['simd'].detail}, {usable_cores()} cores, Python {platform.python_version()}")
+    print(
+        f"{gg.backends()['simd'].detail}, {usable_cores()} cores, Python {platform.python_version()}"
+    )
     print(", ".join(f"{name} {installed.get(name, 'absent')}" for name in sorted(PEERS)))
     headlines = {}
     for name in chosen or SECTIONS:

@@ -1,8 +1,10 @@
 """Lists of unrelated contracts, from one to two million, and the start of a process."""
 
 import math
+import os
 import subprocess
 import sys
+import tempfile
 from typing import Any
 
 import numpy as np
@@ -77,10 +79,16 @@ def small_calls() -> None:
         rows.append((work, ours * 1e6, peer, theirs * 1e6, theirs / ours))
     print_table("Small calls", ["work", "gpugreeks, µs", "peer", "its µs", "× ours"], rows)
 
-    first_call = "import gpugreeks as gg; gg.bsm('put', spot=55, strike=60, expiry=1, vol=.3, rate=.1)"
+    first_call = (
+        "import gpugreeks as gg; gg.bsm('put', spot=55, strike=60, expiry=1, vol=.3, rate=.1)"
+    )
     scripts = {"import numpy alone": "import numpy", "import gpugreeks, and one call": first_call}
-    starts = {
-        name: lambda code=code: subprocess.run([sys.executable, "-c", code], check=True)
-        for name, code in scripts.items()
-    }
-    print_table("A new process", ["work", "seconds"], race(starts).items())
+    with tempfile.TemporaryDirectory() as cache:  # for bytecode, which an installed package has
+        env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        starts = {
+            name: lambda code=code: subprocess.run(
+                [sys.executable, "-c", code], env=env, check=True
+            )
+            for name, code in scripts.items()
+        }
+        print_table("A new process", ["work", "seconds"], race(starts).items())

@@ -10,16 +10,20 @@ Work = Callable[[], Any]
 
 
 def race(sides: Mapping[str, Work], rounds: int = 9, calls: int = 1) -> dict[str, float]:
-    """Each side's best seconds per call. Sides take turns, so a slow spell hits them all."""
+    """Each side's best seconds per call.
+
+    Sides take turns, so that a slow spell hits them all. Each runs twice a turn: the first run
+    compiles, and absorbs what the side before left behind, such as spinning threads.
+    """
     best = dict.fromkeys(sides, float("inf"))
-    for _ in range(rounds + 1):  # the first round compiles
+    for _ in range(rounds):
         for name, work in sides.items():
-            time.sleep(0.03)  # lets the side before stop its spinning threads
-            start = time.perf_counter()
-            for _ in range(calls):
-                result = work()
-            best[name] = min(best[name], (time.perf_counter() - start) / calls)
-            del result
+            for _ in range(2):
+                start = time.perf_counter()
+                for _ in range(calls):
+                    result = work()
+                best[name] = min(best[name], (time.perf_counter() - start) / calls)
+                del result
     return best
 
 

@@ -1,6 +1,9 @@
 """Option prices and all their Greeks, over huge strike × expiry surfaces, on CPUs and GPUs."""
 
-from gpugreeks import math, nag
+import importlib as _importlib
+import typing as _typing
+
+from gpugreeks import math
 from gpugreeks.api.catalogue import (
     asian_geometric,
     asset_or_nothing,
@@ -17,13 +20,35 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
 from gpugreeks.backends.protocol import BackendUnavailable
 from gpugreeks.backends.registry import backends
-from gpugreeks.chains.interface import price_chain, read_chain
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import OUTPUTS
 from gpugreeks.models.rules import Choice, Range, Requirement
-from gpugreeks.storage.surfaces import write_surface
-from gpugreeks.validation.autodiff import autodiff
-from gpugreeks.validation.verify import verify
+
+if _typing.TYPE_CHECKING:
+    from gpugreeks import nag
+    from gpugreeks.chains.interface import price_chain, read_chain
+    from gpugreeks.storage.surfaces import write_surface
+    from gpugreeks.validation.autodiff import autodiff
+    from gpugreeks.validation.verify import verify
+else:
+    _ON_FIRST_USE = {
+        "price_chain": "chains.interface",
+        "read_chain": "chains.interface",
+        "write_surface": "storage.surfaces",
+        "autodiff": "validation.autodiff",
+        "verify": "validation.verify",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name == "nag":
+            return _importlib.import_module("gpugreeks.nag")
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module 'gpugreeks' has no attribute {name!r}")
+        return getattr(_importlib.import_module(f"gpugreeks.{_ON_FIRST_USE[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
 
 __version__ = "0.1.0"
 

@@ -8,6 +8,7 @@ from typing import Any, overload
 from gpugreeks.api.evaluation import evaluate, gather, prepare
 from gpugreeks.api.options import OPTION_NAMES, Kind, Options
 from gpugreeks.api.results import Greeks
+from gpugreeks.api.shortcut import try_directly
 from gpugreeks.errors import InputError
 from gpugreeks.models import definition as definitions
 from gpugreeks.models.definition import Definition
@@ -35,6 +36,8 @@ class Model:
         self.__doc__ = (inspect.getdoc(definition.price) or definition.name) + _OPTIONS_HELP
 
     def __call__(self, kind: Kind, **keywords: Any) -> Greeks:
+        if (found := try_directly(self.definition, kind, keywords)) is not None:
+            return Greeks(found, "simd")
         options = split_options(keywords)
         call = prepare(self.definition, gather(self.definition, kind, keywords))
         values, backend = evaluate(call, options)

@@ -11,7 +11,7 @@ from gpugreeks.backends.protocol import Job
 
 _SMALL_BYTES = 1 << 16
 _CHECKED_BYTES = 1 << 26  # asking the system costs more than a smaller result does
-_PAGE, _LINE = 4096, 64
+_HUGE_PAGE, _PAGE, _LINE = 2 << 20, 4096, 64
 
 
 def too_large(job: Job, size: float, free: float, where: str = "memory") -> MemoryError:
@@ -35,18 +35,24 @@ def host_outputs(job: Job) -> list[NDArray[Any]]:
     given = job.out or [None] * len(job.program.outputs)
     size = refuse_if_too_large(job, sum(array is None for array in given))
     try:
-        return [_empty(job, k) if array is None else array for k, array in enumerate(given)]
+        return [
+            staggered_empty(job.shape, job.dtype, k, job.order) if array is None else array
+            for k, array in enumerate(given)
+        ]
     except MemoryError:
         raise too_large(job, size, math.inf) from None
 
 
-def _empty(job: Job, position: int) -> NDArray[Any]:
+def staggered_empty(
+    shape: tuple[int, ...], dtype: Any, position: int, order: Any = "C"
+) -> NDArray[Any]:
     """Starts on a cache line, and not the same one of its page as its siblings, with which it
     would otherwise fight for one cache set."""
-    size = job.output_bytes
-    order: Any = job.order
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     if size < _SMALL_BYTES:
-        return np.empty(job.shape, job.dtype, order)
-    raw = np.empty(size + _PAGE, np.uint8)
-    start = (position * 5 * _LINE - raw.ctypes.data) % _PAGE
-    return raw[start : start + size].view(job.dtype).reshape(job.shape, order=order)
+        return np.empty(shape, dtype, order)
+    # Whole huge pages fault in far faster, and a margin that is never touched takes no memory.
+    page = _HUGE_PAGE if size >= 2 * _HUGE_PAGE else _PAGE
+    raw = np.empty(size + 2 * page, np.uint8)
+    start = -raw.ctypes.data % page + position * 5 * _LINE % _PAGE
+    return raw[start : start + size].view(dtype).reshape(shape, order=order)

@@ -23,7 +23,7 @@ def _attempt(name: str) -> Backend | str:
 
 
 def find(name: str) -> Backend | None:
-    found = _attempt(name)
+    found = _loaded.get(name) or _attempt(name)
     return None if isinstance(found, str) else found
 
 

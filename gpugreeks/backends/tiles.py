@@ -23,7 +23,7 @@ _JOINED = 512
 _SMALLEST_PLANE = 4096
 _WORK_PER_TILE = 1 << 27  # operations; short enough for Ctrl-C to be noticed at once
 _WORK_PER_THREAD = 1 << 22  # less than this does not repay waking a thread
-_COPIED_BYTES = 48 << 20  # for converted tiles, over all threads
+_COPIED_BYTES = 20 << 20  # for converted tiles, over all threads
 
 
 @dataclass(slots=True)
@@ -182,8 +182,18 @@ def _joined(view: Array, group: int, rows: int) -> Array:
     if values.shape[0] == 1:
         return view[:group].reshape(1, -1)
     if values.size == len(view):
-        return np.repeat(values, view.size // len(view)).reshape(rows, -1)
+        return _repeated(values.reshape(-1), view.size // len(view)).reshape(rows, -1)
     return view.reshape(rows, -1)
+
+
+def _repeated(values: Array, times: int) -> Array:
+    """Like np.repeat, which is slow on short runs and holds the interpreter lock."""
+    if times > _NARROW // 4:
+        return np.broadcast_to(values[:, None], (len(values), times)).copy()
+    repeated = np.empty((len(values), times), values.dtype)
+    for column in repeated.T:
+        column[...] = values
+    return repeated
 
 
 def _simplest(views: list[Array]) -> list[Array]:

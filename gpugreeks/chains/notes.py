@@ -40,7 +40,11 @@ _SPOTS = [
 _EXPIRY = re.compile(r"\bexp(?!ort)|matur", re.IGNORECASE)
 _ASOF = [
     re.compile(words, re.IGNORECASE)
-    for words in (r"as.?o[fn]|quote|snapshot|valuation", r"\bdate|\btime", r"download|retriev|export|generat|updated|\bon\b")
+    for words in (
+        r"as.?o[fn]|quote|snapshot|valuation",
+        r"\bdate|\btime",
+        r"download|retriev|export|generat|updated|\bon\b",
+    )
 ]
 _LONGEST = 2000
 
@@ -90,7 +94,9 @@ def by_row(found: Sequence[Fact], topic: str, rows: pl.Series) -> pl.Series:
         for (a, first), (b, second) in itertools.pairwise(zip(said, next_contracts, strict=True)):
             if first == second and not b.text.startswith(a.text):
                 example = "S" if topic == "spot" else "WHEN"
-                raise InputError(f"the file says both {a.text} and {b.text}: give {flag(topic, example)}")
+                raise InputError(
+                    f"the file says both {a.text} and {b.text}: give {flag(topic, example)}"
+                )
     everywhere = len({fact.text for fact in said}) == 1 and topic != "kind"
     texts = [said[0].text if everywhere else None, *(fact.text for fact in said)]
     return pl.Series(topic, texts, pl.String).gather(places.search_sorted(rows))

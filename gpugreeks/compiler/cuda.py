@@ -35,7 +35,6 @@ template <typename T> GPUGREEKS_FUNCTION T larger(T a, T b) { return a > b ? a :
 template <typename T> GPUGREEKS_FUNCTION T smaller(T a, T b) { return a < b ? a : b; }
 """
 _BITS = """\
-GPUGREEKS_FUNCTION {real} pow2({real} k) {{ return ldexp{f}(1.0{f}, int(k)); }}
 GPUGREEKS_FUNCTION {real} mantissa({real} x) {{ int e; return frexp{f}(x, &e); }}
 GPUGREEKS_FUNCTION {real} exponent({real} x) {{ int e; frexp{f}(x, &e); return {real}(e); }}
 """

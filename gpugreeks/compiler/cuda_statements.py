@@ -29,9 +29,9 @@ OPERATORS = {
 PREFIXES = {"neg": "-", "not": "!"}
 # {f} is the suffix of the C library's float functions.
 LIBRARY = {op: op + "{f}" for op in ("exp", "expm1", "log", "log1p", "sqrt", "fma")}
-LIBRARY |= {"abs": "fabs{f}", "exp_decay": "exp{f}"}
+LIBRARY |= {"abs": "fabs{f}", "exp_decay": "exp{f}", "expm1_decay": "expm1{f}"}
 HELPERS = {"max": "larger", "min": "smaller", "isnan": "is_nan", "poison": "nan_if"}
-HELPERS |= {op: op for op in ("pow2", "mantissa", "exponent", "times", "log_ratio", "mills")}
+HELPERS |= {op: op for op in ("mantissa", "exponent", "times", "log_ratio", "mills")}
 NATIVE = frozenset({*OPERATORS, *PREFIXES, *LIBRARY, *HELPERS, "select"})
 
 _RESERVED = {

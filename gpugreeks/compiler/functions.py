@@ -24,6 +24,11 @@ def expm1(x: Operand) -> Expr:
     return node("expm1", x)
 
 
+def decay(x: Operand) -> tuple[Expr, Expr]:
+    """e^x and e^x - 1 for x <= 0, at little more than the cost of one. Not differentiable."""
+    return node("exp_decay", x), node("expm1_decay", x)
+
+
 def log(x: Operand) -> Expr:
     return node("log", x)
 

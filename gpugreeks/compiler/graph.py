@@ -27,6 +27,8 @@ _FOLDS: dict[str, Callable[..., float]] = {
     "sqrt": math.sqrt,
     "exp": math.exp,
     "expm1": math.expm1,
+    "exp_decay": math.exp,
+    "expm1_decay": math.expm1,
     "log": math.log,
 }
 

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterable
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.program import Loop, Step
+from gpugreeks.compiler.program import Loop, Step, interleaved
 
 # V, M and I are the vector types of floats, conditions and integers; r is the result.
 _NORMALISE = (
@@ -95,6 +95,7 @@ class VectorWriter:
             f"declare {v} @llvm.fmuladd.{suffix}({v}, {v}, {v})",
             f"declare {v} @llvm.masked.load.{suffix}.p0(ptr, i32, {m}, {v})",
             f"declare void @llvm.masked.store.{suffix}.p0({v}, ptr, i32, {m})",
+            "declare void @llvm.prefetch.p0(ptr, i32, i32, i32)",
             f"declare i1 @llvm.vector.reduce.or.v{self.lanes}i1({m})",
         ]
 
@@ -155,7 +156,7 @@ class VectorWriter:
         phis = len(self.lines)
         self.emit(*[""] * len(starts))
         limit, self.values[loop.index] = self.value(loop.index.args[0]), old[loop.index]
-        for expr in loop.body:
+        for expr in interleaved(loop.body):
             if expr.op == "running_product":
                 self.values[expr] = self.apply("mul", old[expr], self.value(expr.args[1]))
             else:

@@ -6,7 +6,7 @@ import functools
 import operator
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from gpugreeks.compiler.graph import COMMUTATIVE, Expr, lock, node, walk
 from gpugreeks.compiler.special import EXPANSIONS
@@ -14,12 +14,15 @@ from gpugreeks.compiler.special import EXPANSIONS
 # The axes of a tile along which a value varies, as bits.
 SCALAR, ROW, COLUMN, CELL = 0, 1, 2, 3
 
+_LATENCIES = {"div": 6, "sqrt": 8}  # in multiplications
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
     name: str
     inputs: tuple[str, ...]
     outputs: dict[str, Expr]
+    unusable: Expr  # true where an input is missing or illegal; cheap, and rarely true
     illegal: Expr  # true where an input breaks a rule
 
     @functools.cached_property
@@ -50,6 +53,7 @@ class Loop:
 
 
 Step: TypeAlias = Expr | Loop
+AnyStep = TypeVar("AnyStep", bound=Step)
 
 
 def results(step: Step) -> Sequence[Expr]:
@@ -59,6 +63,7 @@ def results(step: Step) -> Sequence[Expr]:
 @dataclass(frozen=True, eq=False)
 class Lowered:
     outputs: dict[str, Expr]
+    unusable: Expr
     illegal: Expr
     names: dict[Expr, str]
 
@@ -66,13 +71,23 @@ class Lowered:
     def roots(self) -> list[Expr]:
         return [self.illegal, *self.outputs.values()]
 
+    def unmasked(self) -> list[tuple[Expr, bool]]:
+        """Each output without its last step, if that only makes unusable elements NaN; and
+        whether it was so. A target can leave that step to the rare block that needs it."""
+        masked = (
+            (x, x.op == "poison" and x.args[0] is self.unusable) for x in self.outputs.values()
+        )
+        return [(x.args[1] if is_masked else x, is_masked) for x, is_masked in masked]
+
 
 def lower(program: Program, dtype: str, native: Collection[str]) -> Lowered:
     """Fix the precision, and expand each special function that is not `native` to the target."""
     lowering = Lowering(dtype, native)
     with lock:
         outputs = {name: lowering(expr) for name, expr in program.outputs.items()}
-        return Lowered(outputs, lowering(program.illegal), lowering.names)
+        return Lowered(
+            outputs, lowering(program.unusable), lowering(program.illegal), lowering.names
+        )
 
 
 class Lowering:
@@ -131,6 +146,18 @@ def schedule(roots: Iterable[Expr], given: Collection[Expr] = frozenset()) -> li
     return list(dict.fromkeys(steps))
 
 
+def interleaved(steps: Sequence[AnyStep]) -> list[AnyStep]:
+    """Each step as late as its readers allow, which sets independent chains side by side."""
+    lead: dict[Expr, int] = {}  # by how much a value must precede the end
+    starts = {}
+    for step in reversed(steps):
+        latency = _LATENCIES.get(step.op, 1) if isinstance(step, Expr) else 1
+        starts[step] = max(lead.get(expr, 0) for expr in results(step)) + latency
+        for arg in step.args:
+            lead[arg] = max(lead.get(arg, 0), starts[step])
+    return sorted(steps, key=lambda step: -starts[step])
+
+
 class Stages:
     """Steps sorted by the axes they vary along, so that work for one axis is done once."""
 
@@ -144,6 +171,12 @@ class Stages:
                 axes = axes_of_input[step.detail]
             self.axes.update(dict.fromkeys(results(step), axes))
             self.steps[axes].append(step)
+
+    def cells_for(self, roots: Iterable[Expr]) -> tuple[list[Step], list[Step]]:
+        """The cell steps that `roots` need, and the others."""
+        needed, steps = set(walk(roots)), self.steps[CELL]
+        wanted = [step for step in steps if not needed.isdisjoint(results(step))]
+        return wanted, [step for step in steps if needed.isdisjoint(results(step))]
 
     def handed_to_cells(self, axes: int) -> list[Expr]:
         """The values of one stage that the cells, or the outputs, read."""

@@ -28,6 +28,8 @@ MILLS_FROM = -0.5  # where the fit of Mills' ratio starts
 _LN2_HIGH = by_precision(0.6931471803691238, 0.693359375)
 _LN2_LOW = by_precision(1.9082149292705877e-10, -2.1219444005469057e-4)
 _ROUNDER = by_precision(1.5 * 2.0**52, 1.5 * 2.0**23)  # adding it rounds to a whole number
+LOWEST_DECAY = {"float64": -705, "float32": -85}  # e^x is close to the subnormals here
+_LOWEST_DECAY = by_precision(**LOWEST_DECAY)
 
 
 def _horner(x: Expr, coefficients: tuple[float, ...]) -> list[Expr]:
@@ -40,6 +42,12 @@ def _horner(x: Expr, coefficients: tuple[float, ...]) -> list[Expr]:
 
 def _polynomial(x: Expr, table: Coefficients) -> Expr:
     return by_precision(_horner(x, table["float64"])[-1], _horner(x, table["float32"])[-1])
+
+
+def _split_polynomial(x: Expr, table: Coefficients) -> Expr:
+    """The even and the odd terms as two chains, each half as long to wait for."""
+    even, odd = (_polynomial(x * x, {n: c[k::2] for n, c in table.items()}) for k in (0, 1))
+    return fma(odd, x, even)
 
 
 def _slope(x: Expr, y: Expr, table: Coefficients) -> Expr:
@@ -57,7 +65,7 @@ def _reduce(x: Expr) -> tuple[Expr, Expr]:
     """k and p with e^x = 2^k (1 + p)."""
     k = fma(x, 1 / math.log(2), _ROUNDER) - _ROUNDER
     r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
-    return k, fma(r * r, _polynomial(r, EXPM1), r)
+    return k, fma(r * r, _split_polynomial(r, EXPM1), r)
 
 
 def _exp_parts(x: Expr) -> tuple[Expr, Expr, Expr]:
@@ -83,17 +91,25 @@ def _exp_decay(x: Expr) -> Expr:
     """e^x for x <= 0, flushed to zero near the subnormals, which are slow on many CPUs."""
     k, p = _reduce(x)
     scale = node("pow2", k)
-    return where(x < by_precision(-705, -85), 0, fma(scale, p, scale))
+    return where(x < _LOWEST_DECAY, 0, fma(scale, p, scale))
+
+
+def _expm1_decay(x: Expr) -> Expr:
+    k, p = _reduce(x)
+    scale = node("pow2", k)
+    return where(x < _LOWEST_DECAY, -1, fma(scale, p, scale - 1))
 
 
 def _log_ratio(a: Expr, b: Expr) -> Expr:
-    """Scale b by 2^k to within a factor sqrt(2) of a; then a - b is exact, and atanh is short."""
+    """Scale both to within a factor sqrt(2) of each other; then a - b is exact."""
     top, bottom = node("mantissa", a), node("mantissa", b)
-    step = where(top * math.sqrt(0.5) > bottom, 1, 0) - where(top * math.sqrt(2) < bottom, 1, 0)
-    bottom = bottom * node("pow2", step)
-    k = node("exponent", a) - node("exponent", b) + step
+    up, down = top * math.sqrt(0.5) > bottom, top * math.sqrt(2) < bottom
+    top, bottom = where(down, top + top, top), where(up, bottom + bottom, bottom)
+    k = node("exponent", a) - node("exponent", b)
+    k = where(up, k + 1, k)
+    k = where(down, k - 1, k)
     f = (top - bottom) / (top + bottom)
-    small = fma(f * (f * f), _polynomial(f * f, ATANH), f + f)
+    small = fma(f * (f * f), _split_polynomial(f * f, ATANH), f + f)
     return where(b == 0, math.inf, fma(k, math.log(2), small))
 
 
@@ -172,6 +188,7 @@ EXPANSIONS: dict[str, Callable[..., Expr]] = {
     "exp": _exp,
     "expm1": _expm1,
     "exp_decay": _exp_decay,
+    "expm1_decay": _expm1_decay,
     "log": _log,
     "log1p": _log1p,
     "log_ratio": _log_ratio,

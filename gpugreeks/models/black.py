@@ -6,15 +6,15 @@ from gpugreeks.compiler.functions import (
     at_least,
     by_precision,
     computed_as,
+    decay,
     exp,
-    expm1,
     log_ratio,
     ncdf,
     npdf,
     times,
     where,
 )
-from gpugreeks.compiler.graph import Expr, Operand
+from gpugreeks.compiler.graph import Expr, Operand, as_expr
 from gpugreeks.compiler.special import MILLS_FROM, MillsPair, mills_pair
 
 
@@ -28,17 +28,28 @@ class Legs(NamedTuple):
     asset_discount: Expr  # e^((b-r)T)
 
 
+def _discounts(expiry: Expr, rate: Expr, carry: Operand) -> tuple[Expr, Expr, Expr]:
+    """e^((b-r)T), e^(-rT) and the gap between them, from the larger and one exponential of -|b|T."""
+    rising, fall = as_expr(carry) > 0, -abs(carry) * expiry
+    larger, (ratio, ratio_less_one) = exp(at_least(carry - rate, -rate) * expiry), decay(fall)
+    asset_discount = larger * where(rising, 1, ratio)
+    discount = larger * where(rising, ratio, 1)
+    return (
+        computed_as(exp((carry - rate) * expiry), asset_discount).named("asset_discount"),
+        computed_as(exp(-rate * expiry), discount).named("discount"),
+        (larger * -ratio_less_one).named("discount_spread"),
+    )
+
+
 def legs(spot: Expr, strike: Expr, expiry: Expr, rate: Expr, carry: Operand) -> Legs:
-    asset_discount = exp((carry - rate) * expiry).named("asset_discount")
-    asset = (spot * asset_discount).named("asset")
-    cash = (strike * exp(-rate * expiry).named("discount")).named("cash")
+    asset_discount, discount, spread = _discounts(expiry, rate, carry)
+    asset, cash = (spot * asset_discount).named("asset"), (strike * discount).named("cash")
     distance = log_ratio(spot, strike).named("log_spot_over_strike")
-    decline = (-carry * expiry).named("decline")
     # Near the money asset - cash cancels, whereas spot - strike is exact.
-    close = (spot - strike) * asset_discount - strike * (asset_discount * expm1(decline))
-    is_close = ((abs(distance) < 0.5) & (decline < 1)).named("near_the_money")
-    difference = computed_as(asset - cash, where(is_close, close, asset - cash))
-    moneyness = (distance - decline).named("moneyness")
+    weight = where(as_expr(carry) > 0, strike, -strike)
+    close = asset_discount * (spot - strike) + spread * weight
+    difference = computed_as(asset - cash, where(abs(distance) < 0.5, close, asset - cash))
+    moneyness = (distance + carry * expiry).named("moneyness")
     return Legs(asset, cash, difference.named("asset_less_cash"), moneyness, asset_discount)
 
 

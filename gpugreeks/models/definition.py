@@ -6,15 +6,15 @@ import functools
 import importlib.util
 import inspect
 import operator
+import os
 import pickle
 import sys
-import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from gpugreeks.compiler import graph
-from gpugreeks.compiler.functions import isnan, where
+from gpugreeks.compiler.functions import where
 from gpugreeks.compiler.graph import Expr, as_number, node, substitute, variable
 from gpugreeks.compiler.program import Program
 from gpugreeks.errors import require
@@ -36,7 +36,7 @@ class Definition:
     closed_form: Formulas | None = None  # without one, the Greeks are derived from the price
     outputs: tuple[str, ...] = OUTPUTS
     fallbacks: dict[str, float] = field(default_factory=dict)  # stand in for NaN on bad input
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    token: str = field(default_factory=lambda: os.urandom(16).hex())
     _programs: dict[object, Program] = field(default_factory=dict, init=False, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -107,18 +107,22 @@ class Definition:
         known = self.complete(given)
         values = substitute([formulas[name].named(name) for name in outputs], _yields(known))
 
-        breaches = [self.rule(name).broken_by(value) for name, value in given.items()]
-        breaches += [requirement.broken_by(known) for requirement in self.requirements]
+        # Likely arrays come last, so that the tests of the others are joined once, not per cell.
+        late = {"vol": 1, self.first_axis: 2, "expiry": 3}
+        order = sorted(given, key=lambda name: late.get(name, 0))
+        checks = [(self.rule(name), given[name]) for name in order]
+        across = [requirement.broken_by(known) for requirement in self.requirements]
+        usable = functools.reduce(operator.and_, (rule.kept_by(x) for rule, x in checks))
+        unusable = functools.reduce(operator.or_, across, ~usable).named("unusable")
+        breaches = [*(rule.broken_by(x) for rule, x in checks), *across]
         illegal = functools.reduce(operator.or_, breaches).named("illegal")
-        missing = functools.reduce(operator.or_, map(isnan, given.values())).named("missing")
-        unusable = (missing | illegal).named("unusable")
         masked = {
             name: where(unusable, self.fallbacks[name], value)
             if name in self.fallbacks
             else node("poison", unusable, value)
             for name, value in zip(outputs, values, strict=True)
         }
-        return Program(self.name, inputs, masked, illegal)
+        return Program(self.name, inputs, masked, unusable, illegal)
 
 
 def _yields(known: Mapping[str, Any]) -> dict[Expr, Expr]:

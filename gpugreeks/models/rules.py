@@ -1,5 +1,6 @@
-"""What an input may be. Each test works on traced values and on arrays, and lets NaN pass."""
+"""What an input may be. Each test works on traced values and on arrays."""
 
+import abc
 import functools
 import inspect
 import math
@@ -9,8 +10,18 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 
+class _Rule(abc.ABC):
+    """NaN is missing data: it neither keeps a rule nor breaks it."""
+
+    @abc.abstractmethod
+    def kept_by(self, x: Any) -> Any: ...
+
+    def broken_by(self, x: Any) -> Any:
+        return self.kept_by(x) ^ (x == x)
+
+
 @dataclass(frozen=True)
-class Range:
+class Range(_Rule):
     """A finite number within bounds.
 
     `typical` is the interval from which `verify` draws the input, or "spot" for a price level.
@@ -28,19 +39,18 @@ class Range:
         limits = [f"{sign} {bound:g}" for sign, bound in bounds.items() if bound is not None]
         return "must be " + " and ".join(["finite", *limits])
 
-    def broken_by(self, x: Any) -> Any:
-        bounds = [
-            (operator.le, self.above),
-            (operator.lt, self.at_least),
-            (operator.ge, self.below),
-            (operator.gt, self.at_most),
-        ]
-        tests = [breaks(x, bound) for breaks, bound in bounds if bound is not None]
-        return functools.reduce(operator.or_, tests, abs(x) == math.inf)
+    def kept_by(self, x: Any) -> Any:
+        lower = [(operator.gt, self.above), (operator.ge, self.at_least)]
+        upper = [(operator.lt, self.below), (operator.le, self.at_most)]
+        tests = []
+        for bounds, far in ((lower, -math.inf), (upper, math.inf)):
+            given = [holds(x, bound) for holds, bound in bounds if bound not in (None, far)]
+            tests += given or [bounds[0][0](x, far)]
+        return functools.reduce(operator.and_, tests)
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(_Rule):
     """One of a few words, in any letter case. The formula sees the number that stands for it."""
 
     codes: Mapping[str, int]
@@ -53,9 +63,9 @@ class Choice:
     def text(self) -> str:
         return "must be one of " + ", ".join(map(repr, self.codes))
 
-    def broken_by(self, x: Any) -> Any:
-        differs = (x != code for code in dict.fromkeys(self.codes.values()))
-        return functools.reduce(operator.and_, differs, x == x)
+    def kept_by(self, x: Any) -> Any:
+        matches = (x == code for code in dict.fromkeys(self.codes.values()))
+        return functools.reduce(operator.or_, matches)
 
 
 class _Kind(Choice):
@@ -63,13 +73,13 @@ class _Kind(Choice):
     def text(self) -> str:
         return "must be 'call', 'put', 'c', 'p', +1 or -1"
 
-    def broken_by(self, x: Any) -> Any:
-        return (abs(x) < 1) | (abs(x) > 1)
+    def kept_by(self, x: Any) -> Any:
+        return abs(x) == 1
 
 
 class _Anything(Range):
-    def broken_by(self, x: Any) -> Any:
-        return x < -math.inf
+    def kept_by(self, x: Any) -> Any:
+        return x == x
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,9 @@ def plot_outputs(values: Mapping[str, Any], labels: Labels) -> Any:
 def _heat_map(panel: Any, ticks: list[Any], values: NDArray[Any]) -> None:
     """Zero is white in every map, with red above it and blue below."""
     finite = values[np.isfinite(values)]
-    most, peak = np.percentile(abs(finite), [100 - _CLIPPED_PERCENT, 100]) if finite.size else (0, 0)
+    most, peak = (
+        np.percentile(abs(finite), [100 - _CLIPPED_PERCENT, 100]) if finite.size else (0, 0)
+    )
     reach = (most if peak > 2 * most > 0 else peak) or 1
     beyond = (bool((finite < -reach).any()), bool((finite > reach).any()))
     extend = {(True, True): "both", (True, False): "min", (False, True): "max"}.get(beyond)

@@ -22,7 +22,7 @@ Partial: TypeAlias = tuple[str, tuple[int, ...]]
 
 OPERATIONS = BASIC_OPERATIONS | {
     "exp_decay": jnp.exp,
-    "pow2": lambda k: jnp.where(k > 0, 2, jnp.where(k < 0, 0.5, 1)).astype(k.dtype),  # |k| <= 1
+    "expm1_decay": jnp.expm1,
     "mantissa": lambda x: jnp.frexp(x)[0],
     "exponent": lambda x: jnp.frexp(x)[1].astype(x.dtype),
 }

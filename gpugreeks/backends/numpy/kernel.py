@@ -1,0 +1,148 @@
+"""Runs a program over a tile, in blocks, with a few buffers that are used again and again."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gpugreeks.backends.allocation import staggered_empty
+from gpugreeks.backends.numpy.operations import OPERATIONS, compute
+from gpugreeks.backends.tiles import Array, Tile
+from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.program import (
+    CELL,
+    COLUMN,
+    ROW,
+    SCALAR,
+    Loop,
+    Program,
+    Stages,
+    Step,
+    lower,
+    results,
+)
+
+BLOCK_CELLS = 1 << 16  # in smaller ones, threads spend their time passing the interpreter lock
+BYTES_PER_THREAD = 18 << 20
+
+Slot: TypeAlias = tuple[bool, int]  # a buffer: whether it holds conditions, and its number
+
+
+def _assign_buffers(steps: Sequence[Step], kept: Sequence[Expr]) -> dict[Expr, Slot]:
+    """Gives each value a buffer that no living value holds."""
+    order: list[tuple[Expr | None, Sequence[Expr]]] = []
+    for step in steps:
+        if isinstance(step, Loop):
+            order += [(e if e.op in OPERATIONS else None, e.args) for e in step.body]
+            order.append((None, [*step.args, *(e.args[1] for e in step.sums)]))
+        else:
+            order.append((step if step.args else None, step.args))
+    last_use = {arg: k for k, (_, args) in enumerate([*order, (None, kept)]) for arg in args}
+    assigned: dict[Expr, Slot] = {}
+    free: dict[bool, list[Slot]] = {False: [], True: []}
+    for k, (expr, args) in enumerate(order):
+        for arg in reversed(dict.fromkeys(args)):
+            if last_use[arg] == k and arg in assigned:
+                free[arg.is_condition].append(assigned[arg])
+        if expr is not None:
+            spare = free[expr.is_condition]
+            assigned[expr] = spare.pop() if spare else (expr.is_condition, k)
+    return assigned
+
+
+@contextlib.contextmanager
+def _ufunc_settings() -> Iterator[None]:
+    """With its usual buffer size NumPy copies a broadcast operand, which doubles the time."""
+    with np.errstate(all="ignore"):
+        usual = np.setbufsize(256)
+        try:
+            yield
+        finally:
+            np.setbufsize(usual)
+
+
+class Kernel:
+    def __init__(self, program: Program, dtype: str, axes: tuple[int, ...]) -> None:
+        self.inputs, self.dtype = program.inputs, np.dtype(dtype)
+        self.lowered = lowered = lower(program, dtype, OPERATIONS)
+        self.outputs = lowered.unmasked()
+        wanted = [lowered.unusable, *(expr for expr, _ in self.outputs)]
+        stages = Stages([*wanted, lowered.illegal], dict(zip(program.inputs, axes, strict=True)))
+        always, self.rarely = stages.cells_for(wanted)
+        self.steps, self.axes = stages.steps | {CELL: always}, stages.axes
+        self.leaves = {
+            axis: [step for step in steps if isinstance(step, Expr) and not step.args]
+            for axis, steps in stages.steps.items()
+        }
+        read_later = (arg for step in self.rarely for arg in step.args)
+        self.buffers = _assign_buffers(always, [*wanted, *read_later])
+        self.by_row = stages.handed_to_cells(ROW)
+        # Hoisted terms keep all their temporaries, so their spans are bounded too.
+        budget = BYTES_PER_THREAD // self.dtype.itemsize
+        self.cells = min(BLOCK_CELLS, budget * 3 // 4 // (len(set(self.buffers.values())) + 1))
+        self.span = {axis: budget // 8 // (self._count(axis) + 1) for axis in (ROW, COLUMN)}
+
+    def _count(self, axes: int) -> int:
+        return sum(
+            len(s.body) if isinstance(s, Loop) else len(results(s)) for s in self.steps[axes]
+        )
+
+    def __call__(self, tile: Tile, pool: dict[Slot, Array]) -> bool:
+        """`pool` keeps a thread's buffers from tile to tile."""
+        width = min(tile.columns, self.cells, self.span[COLUMN])
+        height = min(tile.rows, self.cells // width)
+        band = max(self.span[ROW] // height, 1) * height
+        slots = set(self.buffers.values())
+        if slots != set(pool) or any(flat.size < height * width for flat in pool.values()):
+            pool.clear()
+            for k, slot in enumerate(slots):
+                pool[slot] = staggered_empty((height * width,), bool if slot[0] else self.dtype, k)
+
+        values: dict[Expr, Any] = {}
+        illegal = False
+        with _ufunc_settings():
+            self._stage(SCALAR, tile, (), values, {})
+            for top in range(0, tile.rows, band):
+                self._stage(ROW, tile, slice(top, top + band), values, {})
+                by_row = {expr: values[expr] for expr in self.by_row}
+                for left in range(0, tile.columns, width):
+                    columns = slice(left, left + width)
+                    self._stage(COLUMN, tile, (..., columns), values, {})
+                    for row in range(0, min(band, tile.rows - top), height):
+                        values |= {expr: x[row : row + height] for expr, x in by_row.items()}
+                        block = (slice(top + row, top + row + height), columns)
+                        targets = [output[block] for output in tile.outputs]
+                        self._stage(CELL, tile, block, values, self._buffers(pool, targets))
+                        illegal |= self._finish(values, targets)
+        return illegal
+
+    def _buffers(self, pool: dict[Slot, Array], targets: list[Array]) -> dict[Expr, Array]:
+        """Where each value of a block goes: an output's goes straight to the output."""
+        size, shape = targets[0].size, targets[0].shape
+        views = {slot: flat[:size].reshape(shape) for slot, flat in pool.items()}
+        direct = {expr: target for (expr, _), target in zip(self.outputs, targets, strict=True)}
+        return {expr: direct.get(expr, views[slot]) for expr, slot in self.buffers.items()}
+
+    def _stage(
+        self, axes: int, tile: Tile, part: Any, values: dict[Expr, Any], buffers: dict[Expr, Array]
+    ) -> None:
+        for leaf in self.leaves[axes]:
+            given = leaf.op == "input"
+            value = tile.inputs[self.inputs.index(leaf.detail)] if given else leaf.detail
+            values[leaf] = self.dtype.type(value) if axes == SCALAR else value[part]
+        compute(self.steps[axes], values, buffers)
+
+    def _finish(self, values: dict[Expr, Any], targets: list[Array]) -> bool:
+        """Fills the outputs that were not computed in place, and says if an input was illegal."""
+        unusable = values[self.lowered.unusable]
+        suspect = bool(unusable.any())
+        for (expr, _), target in zip(self.outputs, targets, strict=True):
+            if values[expr] is not target:
+                target[...] = values[expr]
+        if not suspect:
+            return False
+        for (_, masked), target in zip(self.outputs, targets, strict=True):
+            np.copyto(target, np.nan, where=unusable & masked)
+        compute(self.rarely, values, {})
+        return bool(values[self.lowered.illegal].any())

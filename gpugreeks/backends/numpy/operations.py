@@ -1,0 +1,112 @@
+"""NumPy for each operation, writing into a buffer where there is one."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpugreeks.backends.tiles import Array
+from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.program import Loop, Step
+from gpugreeks.compiler.special import LOWEST_DECAY
+
+
+def _select(condition: Any, a: Any, b: Any, out: Array | None = None) -> Any:
+    """A masked copy is slow, and in most blocks a condition is true throughout or nowhere."""
+    if out is None:
+        return np.where(condition, a, b)
+    count = np.count_nonzero(condition)
+    if out is a or (out is not b and 2 * count > condition.size):
+        condition, count, a, b = ~condition, condition.size - count, b, a
+    if count == condition.size:
+        out[...] = a
+        return out
+    if out is not b:
+        out[...] = b
+    if count:
+        np.copyto(out, a, where=condition)
+    return out
+
+
+def _poison(condition: Any, value: Any, out: Array | None = None) -> Any:
+    return _select(condition, value.dtype.type(np.nan), value, out)
+
+
+def _times(weight: Any, factor: Any, out: Array | None = None) -> Any:
+    if np.isfinite(factor).all():
+        return np.multiply(weight, factor, out=out)
+    return _select(weight == 0, weight.dtype.type(0), weight * factor, out)
+
+
+def _on_bytes(operation: np.ufunc) -> Callable[..., Any]:
+    """NumPy vectorises logic on booleans only where nothing broadcasts, but on bytes always."""
+
+    def apply(a: Any, b: Any, out: Array | None = None) -> Any:
+        if out is None:
+            return operation(a, b)
+        operation(a.view(np.uint8), b.view(np.uint8), out=out.view(np.uint8))
+        return out
+
+    return apply
+
+
+def _exp_decay(x: Any, out: Array | None = None) -> Any:
+    """Stops short of the subnormals, where exp is many times slower."""
+    flushed = x < LOWEST_DECAY[x.dtype.name]
+    return np.exp(_select(flushed, x.dtype.type(-np.inf), x, out), out=out)
+
+
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "add": np.add,
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "neg": np.negative,
+    "abs": np.absolute,
+    "sqrt": np.sqrt,
+    "max": np.maximum,
+    "min": np.minimum,
+    "lt": np.less,
+    "le": np.less_equal,
+    "eq": np.equal,
+    "isnan": np.isnan,
+    "and": _on_bytes(np.bitwise_and),
+    "or": _on_bytes(np.bitwise_or),
+    "xor": _on_bytes(np.bitwise_xor),
+    "not": np.invert,
+    "exp": np.exp,
+    "expm1": np.expm1,
+    "log": np.log,
+    "log1p": np.log1p,
+    "exp_decay": _exp_decay,
+    "select": _select,
+    "poison": _poison,
+    "expm1_decay": np.expm1,
+    "times": _times,
+    "mantissa": lambda x, out=None: np.frexp(x, out=(out, None))[0],
+    "exponent": lambda x, out=None: np.positive(np.frexp(x)[1], dtype=x.dtype, out=out),
+}
+
+
+def compute(steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, Array]) -> None:
+    for step in steps:
+        if isinstance(step, Loop):
+            _loop(step, values, buffers)
+        elif step.args:
+            arguments = [values[arg] for arg in step.args]
+            values[step] = OPERATIONS[step.op](*arguments, out=buffers.get(step))
+
+
+def _loop(loop: Loop, values: dict[Expr, Any], buffers: dict[Expr, Array]) -> None:
+    limit = values[loop.index.args[0]]
+    number = limit.dtype.type
+    values |= dict.fromkeys(loop.sums, number(0)) | dict.fromkeys(loop.products, number(1))
+    for index in range(int(np.ceil(np.fmax.reduce(limit, axis=None, initial=1)))):
+        values[loop.index] = number(index)
+        for expr in loop.body:
+            if expr.op == "running_product":
+                values[expr] = values[expr] * values[expr.args[1]]
+            else:
+                compute([expr], values, buffers)
+        for expr in loop.sums:
+            values[expr] = values[expr] + np.where(index < limit, values[expr.args[1]], 0)

@@ -1,0 +1,46 @@
+"""The default CPU backend: one fused vector kernel, compiled through LLVM and run on threads."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from gpugreeks.backends.allocation import host_outputs
+from gpugreeks.backends.protocol import Job, named
+from gpugreeks.backends.simd.direct import direct
+from gpugreeks.backends.simd.jit import Processor
+from gpugreeks.backends.simd.kernel import Kernel
+from gpugreeks.backends.tiles import Tile, run_on_threads
+from gpugreeks.compiler.graph import lock
+from gpugreeks.compiler.program import CELL, SCALAR
+
+
+class SimdBackend:
+    name = "simd"
+
+    def __init__(self, processor: Processor | None = None) -> None:
+        self.processor = processor or Processor.host()
+        self.kernel = functools.lru_cache(512)(functools.partial(Kernel, self.processor))
+        self.direct = functools.lru_cache(512)(functools.partial(direct, self.kernel))
+
+    def describe(self) -> str:
+        return f"{self.processor.vectors[0]} on {self.processor.name}"
+
+    def run(self, job: Job) -> tuple[dict[str, Any], bool]:
+        arrays = [x for x in job.inputs if type(x) is not float]
+        alike = all(type(x) is np.ndarray and x.shape == job.shape for x in arrays)
+        if alike and job.out is None and job.order == "C":
+            axes = tuple(SCALAR if type(x) is float else CELL for x in job.inputs)
+            if done := self.direct(job.program, job.dtype, axes)(job.inputs):
+                return done
+
+        def run_tile(tile: Tile) -> bool:
+            with lock:  # one thread compiles while the others wait
+                kernel = self.kernel(job.program, job.dtype, tile.axes)
+            return kernel.run(tile)
+
+        outputs = host_outputs(job)
+        return named(job, outputs), run_on_threads(job, outputs, run_tile)
+
+
+load = SimdBackend

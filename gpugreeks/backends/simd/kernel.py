@@ -1,0 +1,40 @@
+"""A compiled kernel, and how it is called."""
+
+import struct
+
+import numpy as np
+
+from gpugreeks.backends.simd.jit import Processor
+from gpugreeks.backends.tiles import Tile
+from gpugreeks.compiler.llvm import print_kernel
+from gpugreeks.compiler.program import SCALAR, Program
+
+LARGE_PROGRAM = 1200
+
+
+def source(processor: Processor, program: Program, dtype: str, axes: tuple[int, ...]) -> str:
+    """Two vectors in flight hide the latency of a short program; a long one has no need."""
+    in_flight = 2 if any(axes) and program.cost < LARGE_PROGRAM else 1
+    lanes = in_flight * processor.vectors[1] // np.dtype(dtype).itemsize
+    return print_kernel(program, dtype, axes, lanes)
+
+
+class Kernel:
+    def __init__(
+        self, processor: Processor, program: Program, dtype: str, axes: tuple[int, ...]
+    ) -> None:
+        self.function = processor.compile(source(processor, program, dtype, axes))
+        inputs, outputs = ["d" if axis == SCALAR else "Q" for axis in axes], len(program.outputs)
+        self.pack_tile = struct.Struct(f"=qq{'q'.join(inputs)}q{'Qq' * outputs}").pack
+        # A single row needs no distances between rows.
+        self.pack_row = struct.Struct(f"=qq{'8x'.join(inputs)}8x").pack
+        self.pack_outputs = struct.Struct("=" + "Q8x" * outputs).pack
+
+    def run(self, tile: Tile) -> bool:
+        words: list[float] = [tile.rows, tile.columns]
+        for value in (*tile.inputs, *tile.outputs):
+            if isinstance(value, float):
+                words += (value, 0)
+            else:
+                words += (value.ctypes.data, value.strides[0] if len(value) > 1 else 0)
+        return self.function(self.pack_tile(*words)) != 0
