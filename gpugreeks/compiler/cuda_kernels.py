@@ -65,7 +65,6 @@ def staged_kernels(
     """Term k of row r is at k * rows + r, so that neighbouring threads read neighbouring words."""
     lowered = lower(program, dtype, NATIVE)
     stages = Stages(lowered.roots, dict(zip(program.inputs, axes, strict=True)))
-    by_value = [expr for expr in stages.handed_to_cells(SCALAR) if expr.op == "input"]
     scalar_terms = [expr for expr in stages.handed_to_cells(SCALAR) if expr.op != "input"]
     tables = {"row": scalar_terms + stages.handed_to_cells(ROW)}
     tables["column"] = stages.handed_to_cells(COLUMN)
@@ -75,8 +74,7 @@ def staged_kernels(
         body.lines.append("using namespace gpugreeks;")
         reads = tuple(k for k, axis in enumerate(axes) if axis in wanted)
         for k in reads:
-            if axes[k] != SCALAR or CELL not in wanted or variable(program.inputs[k]) in by_value:
-                body.declare(variable(program.inputs[k]), f"({body.real})_in{k}")
+            body.declare(variable(program.inputs[k]), f"({body.real})_in{k}")
         return body, [f"{types[k]} _in{k}" for k in reads], reads
 
     def finish(part: str, inputs: list[str], outputs: str, lines: list[str]) -> tuple[str, ...]:

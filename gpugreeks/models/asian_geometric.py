@@ -31,14 +31,16 @@ def closed_form(
     # drift / deviation. It stands for drift × S × gamma, which is 0 × inf at the kink.
     shift = (-SHRINK / 2 * sqrt(expiry)).named("shift")
     widening = (d1 * d2 - 1) * (1 / vol) + drift - shift * d1  # ∂ ln(gamma)/∂σ
-    cross = spot * (2 * SHRINK * vanna + drift * delta) - SHRINK / 2 * vega
+    # 2 SHRINK drift × vanna, with the vol cancelled so that no factor overflows.
+    leaning = times(density, d2) * (expiry * (1 / 3))
+    cross = spot * (leaning + drift * drift * delta) - drift * (SHRINK / 2 * vega)
     return european | {
         "vega": SHRINK * vega + drift * (spot * delta),
         "rho": crho / 2 - expiry * price,
         "crho": crho / 2,
         "vanna": SHRINK * vanna + drift * delta + shift * density,
         "zomma": times(times(density, widening), european["curvature"]),
-        "vomma": vomma * (1 / 3) + drift * cross - crho * (1 / 6),
+        "vomma": vomma * (1 / 3) + cross - crho * (1 / 6),
     }
 
 

@@ -81,6 +81,9 @@ class _Anything(Range):
     def kept_by(self, x: Any) -> Any:
         return x == x
 
+    def broken_by(self, x: Any) -> Any:
+        return x < -math.inf
+
 
 @dataclass(frozen=True)
 class Requirement:
