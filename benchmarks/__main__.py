@@ -13,7 +13,7 @@ SECTIONS = {
     "layouts": "surfaces",
     "models": "surfaces",
     "under_jax": "surfaces",
-    "peer_accuracy": "accuracy",
+    "accuracy": "accuracy",
     "in_memory": "scale",
     "on_disk": "scale",
     "lazy_sum": "scale",
@@ -26,9 +26,8 @@ def main(chosen: list[str]) -> None:
     if unknown := set(chosen) - set(SECTIONS):
         raise SystemExit(f"no benchmark {min(unknown)}; there are {', '.join(SECTIONS)}")
     installed = {d.name.lower(): d.version for d in importlib.metadata.distributions()}
-    print(
-        f"{gg.backends()['simd'].detail}, {usable_cores()} cores, Python {platform.python_version()}"
-    )
+    processor = gg.backends()["simd"].detail
+    print(f"{processor}, {usable_cores()} cores, Python {platform.python_version()}")
     print(", ".join(f"{name} {installed.get(name, 'absent')}" for name in sorted(PEERS)))
     headlines = {}
     for name in chosen or SECTIONS:

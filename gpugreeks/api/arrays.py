@@ -12,6 +12,7 @@ from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
 
 _DLPACK_CUDA = (2, 13)  # device and managed memory
+_OVERLAP_WORK: Any = 10_000  # an exact answer can take exponential time
 
 
 def is_a(value: object, module: str, name: str) -> bool:
@@ -66,7 +67,7 @@ def overlap(a: Any, b: Any) -> bool:
     if not (isinstance(a, np.ndarray) and isinstance(b, np.ndarray)):
         return False
     try:
-        return bool(np.shares_memory(a, b, max_work=10_000))  # type: ignore[call-overload]
+        return bool(np.shares_memory(a, b, max_work=_OVERLAP_WORK))
     except np.exceptions.TooHardError:
         return True
 

@@ -89,7 +89,7 @@ def _decode(name: str, array: NDArray[Any], rule: Rule) -> NDArray[Any]:
     else:
         for kind in set(map(type, flat)):
             first = next(k for k, item in enumerate(flat) if type(item) is kind)
-            real = issubclass(kind, numbers.Real | decimal.Decimal) and kind is not bool
+            real = kind is not bool and issubclass(kind, numbers.Real | decimal.Decimal)
             if not (real or _is_missing(flat[first])) or kind is np.timedelta64:
                 index = tuple(map(int, np.unravel_index(first, items.shape)))
                 raise IllegalValue(
@@ -128,8 +128,9 @@ def _codes(flat: NDArray[Any], rule: Choice) -> NDArray[Any]:
 
 def _match_words(words: NDArray[Any], rule: Choice, codes: NDArray[np.int8]) -> None:
     """Compares the words as integers, which is several times faster than as text."""
-    unit = math.gcd(words.itemsize, 8)
-    parts = np.ascontiguousarray(words).view(f"u{unit}").reshape(len(words), -1).T
+    raw = np.ascontiguousarray(words).view(np.uint32 if words.dtype.kind == "U" else np.uint8)
+    raw = (raw.astype(np.uint8) if raw.max() < 256 else raw).reshape(len(words), -1)
+    parts = raw.view(f"u{math.gcd(raw[0].nbytes, 8)}").T
     left = np.ones(len(words), bool)
     for _ in range(_FEW_WORDS):
         first = left.argmax()

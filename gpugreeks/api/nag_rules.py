@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpugreeks.api.arrays import to_host
 from gpugreeks.api.conversion import convert
@@ -29,11 +30,11 @@ class NagError(InputError):
 class _Argument(NamedTuple):
     names: tuple[str, ...]  # in the models
     rule: Range
-    count: str | None = None  # NAG's name for the length of an array
+    length: str | None = None  # NAG's name for the length of an array
 
     @property
     def code(self) -> str:
-        return "NE_REAL_ARRAY" if self.count else "NE_REAL"
+        return "NE_REAL_ARRAY" if self.length else "NE_REAL"
 
 
 _SAFE = Range(at_least=sys.float_info.min, at_most=1 / sys.float_info.min)
@@ -71,15 +72,15 @@ def _checked(name: str, value: Any) -> Any:
         numbers = np.ma.filled(to_host(convert(name, value, FINITE)).astype(float), np.nan)
     except InputError as error:
         raise NagError(argument.code, str(error)) from None
-    if numbers.ndim > bool(argument.count):
-        wanted = "one-dimensional" if argument.count else "one number"
+    if numbers.ndim > bool(argument.length):
+        wanted = "one-dimensional" if argument.length else "one number"
         raise NagError(argument.code, f"{name} has shape {numbers.shape}: must be {wanted}")
     if numbers.size == 0:
-        raise NagError("NE_INT", f"{argument.count} = 0: {name} must hold at least one value")
-    numbers = np.atleast_1d(numbers) if argument.count else numbers
+        raise NagError("NE_INT", f"{argument.length} = 0: {name} must hold at least one value")
+    numbers = np.atleast_1d(numbers) if argument.length else numbers
     broken = argument.rule.broken_by(numbers) | np.isnan(numbers)
     if broken.any():
-        index = (int(broken.argmax()),) if argument.count else ()
+        index = (int(broken.argmax()),) if argument.length else ()
         breach = IllegalValue(name, index, float(numbers[index]), argument.rule.text)
         raise NagError(argument.code, str(breach))
     return numbers
@@ -87,8 +88,8 @@ def _checked(name: str, value: Any) -> Any:
 
 def nag_surface(
     model: Callable[..., Greeks], outputs: tuple[str, ...], calput: str, order: str, **given: Any
-) -> tuple[Any, ...]:
-    sign, order = option_sign(calput), _choice("order", order, {"C": "C", "F": "F"})
+) -> tuple[NDArray[Any], ...]:
+    sign, layout = option_sign(calput), _choice("order", order, {"C": "C", "F": "F"})
     inputs, spelling = {}, {}
     if "btype" in given:
         inputs["barrier_type"] = _choice("btype", given.pop("btype"), _BARRIER_TYPES)
@@ -97,9 +98,9 @@ def nag_surface(
         own = next((n for n in names if n in definition_of(model).rules), names[0])
         inputs[own], spelling[own] = _checked(name, value), name
     try:
-        result = surface(model, sign, **inputs, order=order, outputs=outputs)
+        result = surface(model, sign, **inputs, order=layout, outputs=outputs)
     except IllegalValue as error:  # a rule across inputs
         name = spelling[error.argument]
         breach = IllegalValue(name, error.index, error.value, error.rule)
         raise NagError(_ARGUMENTS[name].code, str(breach)) from None
-    return tuple(np.asarray(array, order=order) for array in result.to_numpy().values())  # type: ignore[call-overload]
+    return tuple(np.asarray(array, order=layout) for array in result.to_numpy().values())

@@ -12,6 +12,7 @@ import numpy as np
 from gpugreeks.api import display, frames
 from gpugreeks.api.arrays import is_a, own_precision, to_host
 from gpugreeks.api.labels import NO_LABELS, Labels
+from gpugreeks.api.options import check_outputs
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import ALIASES, DERIVATIVES
 
@@ -157,6 +158,5 @@ class Greeks(Result):
         """A Matplotlib figure: a heat map of each output of a surface, or curves along one axis."""
         from gpugreeks.plots.surfaces import plot_outputs
 
-        return plot_outputs(
-            {n: self._values[ALIASES.get(n, n)] for n in outputs or self}, self._labels
-        )
+        names = check_outputs(outputs or None, tuple(self))
+        return plot_outputs({name: self._values[name] for name in names}, self._labels)

@@ -36,14 +36,15 @@ def try_directly(
     definition: Definition, kind: Any, keywords: dict[str, Any]
 ) -> dict[str, Any] | None:
     """The outputs from the simd backend, or None."""
-    if "backend" in keywords or _ENVIRONMENT is None or _KEY in _ENVIRONMENT:
-        if (keywords.get("backend") or os.environ.get(_VARIABLE)) not in _ON_SIMD:
-            return None
+    chosen = "backend" in keywords or _ENVIRONMENT is None or _KEY in _ENVIRONMENT
+    if chosen and (keywords.get("backend") or os.environ.get(_VARIABLE)) not in _ON_SIMD:
+        return None
     outputs, values = keywords.get("outputs"), (kind, *keywords.values())
     if type(outputs) is list:
         outputs = tuple(outputs)
     try:
-        plan = _plan(registry.find("simd"), definition, outputs, *keywords, *map(type, values))
+        simd: Any = registry.find("simd")
+        plan = _plan(simd, definition, outputs, *keywords, *map(type, values))
         if plan is None:
             return None
         pick, words, run = plan

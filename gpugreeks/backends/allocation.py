@@ -53,6 +53,6 @@ def staggered_empty(
         return np.empty(shape, dtype, order)
     # Whole huge pages fault in far faster, and a margin that is never touched takes no memory.
     page = _HUGE_PAGE if size >= 2 * _HUGE_PAGE else _PAGE
-    raw = np.empty(size + 2 * page, np.uint8)
-    start = -raw.ctypes.data % page + position * 5 * _LINE % _PAGE
+    raw: NDArray[Any] = np.empty(size + 2 * page, np.uint8)
+    start: int = -raw.ctypes.data % page + position * 5 * _LINE % _PAGE
     return raw[start : start + size].view(dtype).reshape(shape, order=order)

@@ -1,22 +1,27 @@
 """Spreads tiles over threads. The calling thread works too, and so notices Ctrl-C between tiles."""
 
+import functools
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gpugreeks.compiler import graph
 
 Item = TypeVar("Item")
 
 _MOST_THREADS = 1024
-_pool = ThreadPoolExecutor(_MOST_THREADS, "gpugreeks")  # starts a thread only when none is idle
+
+
+@functools.cache
+def _pool() -> Any:
+    from concurrent.futures import ThreadPoolExecutor  # a small call is spared the import
+
+    return ThreadPoolExecutor(_MOST_THREADS, "gpugreeks")  # starts a thread only if none is idle
 
 
 def _start_afresh() -> None:
-    global _pool  # a forked child has none of its parent's threads
-    _pool = ThreadPoolExecutor(_MOST_THREADS, "gpugreeks")
+    _pool.cache_clear()  # a forked child has none of its parent's threads
     graph.lock.release()
 
 
@@ -45,16 +50,17 @@ def any_of(work: Callable[[Item], bool], items: Iterator[Item], threads: int) ->
             stopped = True
         return found
 
-    helpers: list[Future[bool]] = []
+    helpers = []
     try:
         for _ in range(threads - 1):
             try:
-                helpers.append(_pool.submit(drain))
+                helpers.append(_pool().submit(drain))
             except RuntimeError:  # no more threads, or the interpreter is shutting down
                 break
         found = drain()
     finally:
         stopped = True
         started = [helper for helper in helpers if not helper.cancel()]
-        wait(started)
+        for helper in started:
+            helper.exception()  # waits
     return any([found, *(helper.result() for helper in started)])

@@ -21,7 +21,7 @@ Array = NDArray[Any]
 _NARROW = 48  # rows shorter than this are joined, to fill the vectors
 _JOINED = 512
 _SMALLEST_PLANE = 4096
-_WORK_PER_TILE = 1 << 27  # operations; short enough for Ctrl-C to be noticed at once
+_WORK_PER_TILE = 1 << 28  # operations; short enough for Ctrl-C to be noticed at once
 _WORK_PER_THREAD = 1 << 22  # less than this does not repay waking a thread
 _COPIED_BYTES = 20 << 20  # for converted tiles, over all threads
 
@@ -133,16 +133,16 @@ def run_on_threads(
     outputs: Sequence[Array],
     kernel: Callable[[Tile], bool],
     *,
-    slowness: int = 1,
+    least_cells_per_thread: int = 1,
     most_threads: int = 1024,
 ) -> bool:
     """Runs `kernel` on every tile, and says whether any held an illegal input."""
-    size, cost = math.prod(job.shape), job.program.cost * slowness
+    size, cost = math.prod(job.shape), job.program.cost
     if size == 0:
         return False
     tiling = Tiling(job, outputs)
     wanted = min(job.threads or machine.usable_cores(), most_threads)
-    workers = max(min(wanted, size * cost // _WORK_PER_THREAD), 1)
+    workers = max(min(wanted, size * cost // _WORK_PER_THREAD, size // least_cells_per_thread), 1)
     cells = min(_WORK_PER_TILE // cost, size if workers == 1 else size // (4 * workers))
     if copies := tiling.copies():
         cells = min(cells, 1 << 17, _COPIED_BYTES // (8 * copies * workers))

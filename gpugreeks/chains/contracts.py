@@ -166,7 +166,7 @@ class _Reader:
             kinds = stated.fill_null(kinds) if self.symbols or sides is not None else stated
         if not kinds.count():
             raise InputError(
-                f"nothing tells calls from puts: name the column with {flag('columns', 'kind=NAME')}"
+                f"nothing tells calls from puts: name a column with {flag('columns', 'kind=NAME')}"
             )
         return kinds
 

@@ -25,12 +25,17 @@ ZONES: dict[str, dt.tzinfo] = {
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _DAY = r"\d{1,2}(?:st|nd|rd|th|\.)?"
 _NUMERIC = re.compile(r"(?<![\d.:/-])(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?![\d:])")
-_CLOCK = rf"\d{{1,2}}:\d\d(?::\d\d(?:\.\d+)?)?(?:\s*[ap]\.?m\b\.?)?(?:\s*(?:(?:{'|'.join(ZONES)})\b)?(?:[-+]\d\d:?\d\d)?)"
+_ZONE = rf"(?:(?:{'|'.join(ZONES)})\b)?(?:[-+]\d\d:?\d\d)?"
+_CLOCK = rf"\d{{1,2}}:\d\d(?::\d\d(?:\.\d+)?)?(?:\s*[ap]\.?m\b\.?)?\s*{_ZONE}"
+_YEAR = r"'?(?:\d{4}|\d\d(?!:))"
+_DAYS = (
+    r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}",
+    rf"\d{{1,2}}[-/.]\d{{1,2}}[-/.]{_YEAR}",
+    rf"{_DAY}[-/ ]?{_MONTH}[-/ ,]*{_YEAR}",
+    rf"\b{_MONTH}[- ]{_DAY}[- ,]+{_YEAR}",
+)
 DATE = re.compile(
-    rf"(?<![\d.])(?:\d{{4}}[-/.]\d{{1,2}}[-/.]\d{{1,2}}|\d{{1,2}}[-/.]\d{{1,2}}[-/.](?:\d{{4}}|\d\d)"
-    rf"|{_DAY}[-/ ]?{_MONTH}[-/ ,]*'?(?:\d{{4}}|\d\d(?!:))|\b{_MONTH}[- ]{_DAY}[- ,]+'?(?:\d{{4}}|\d\d(?!:)))"
-    rf"(?!\d)(?:(?:T|[ ,;@]+(?:at )?){_CLOCK})?",
-    re.IGNORECASE,
+    rf"(?<![\d.])(?:{'|'.join(_DAYS)})(?!\d)(?:(?:T|[ ,;@]+(?:at )?){_CLOCK})?", re.IGNORECASE
 )
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 
@@ -128,7 +133,7 @@ def parse_clock(text: str) -> dt.time | None:
         zone = ZoneInfo(place) if "/" in place else None
         if not re.fullmatch(_CLOCK, text := clock if zone else text.strip(), re.IGNORECASE):
             return None
-        time = parser.parse(text, default=_EXCEL_EPOCH, tzinfos=_zone).timetz()
+        time: dt.time = parser.parse(text, default=_EXCEL_EPOCH, tzinfos=_zone).timetz()
     except (ValueError, KeyError):
         return None
     return time.replace(tzinfo=zone or time.tzinfo)

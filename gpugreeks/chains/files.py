@@ -182,7 +182,7 @@ def _whole_rows(reader: Any, separator: str) -> Iterator[list[str]]:
 
 
 def _table(path: Path, rows: Iterable[Sequence[str]]) -> pl.DataFrame:
-    rows, parts = iter(rows), []
+    rows, parts = iter(rows), list[pl.DataFrame]()
     while batch := list(itertools.islice(rows, _BATCH_ROWS)):
         _check_size(path, rows=len(parts) * _BATCH_ROWS, columns=max(map(len, batch)))
         columns = itertools.zip_longest(*(row or [""] for row in batch))

@@ -33,7 +33,8 @@ _SPOTS = [
     re.compile(rf"\b(?:{labels})\b{_BEFORE_NUMBER}{_NUMBER}", re.IGNORECASE)
     for labels in (
         r"spot(?:[ _]price)?|(?:underlying|stock|index|share)[ _](?:price|last|value|level|close)",
-        r"last(?: price| sale| trade)?|current price|underlying(?: index)?(?!\W+(?-i:[A-Z]+) \d+\b(?![.,]\d))",
+        r"last(?: price| sale| trade)?|current price|underlying(?: index)?"
+        r"(?!\W+(?-i:[A-Z]+) \d+\b(?![.,]\d))",  # not a name such as NIFTY 50
         r"(?<!strike )(?<!exercise )price|close",
     )
 ]

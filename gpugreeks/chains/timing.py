@@ -80,7 +80,7 @@ def read_times(
     settings: Settings,
     close: dt.time,
 ) -> pl.DataFrame:
-    """`expiry_date`, `expiry_time`, `quote_date` and `quote_time`; null where the file is silent."""
+    """`expiry_date`, `expiry_time`, `quote_date` and `quote_time`, or nulls."""
     order = settings.date_order or _date_order(roles, facts, by_symbol)
     bare_date = notes.by_row(facts, "date", rows)  # an expiry, unless something else gives that
     expiries = {"its column": roles.get("expiry"), "the symbols": by_symbol}
@@ -171,7 +171,7 @@ def require_years(table: pl.DataFrame) -> None:
         return
     if not table["expiry_date"].count():
         raise InputError(
-            f"the file gives no expiry with a day, a month and a year: give {flag('expiry', 'DATE')}"
-            ", or --column expiry=NAME"
+            "the file gives no expiry with a day, a month and a year: "
+            f"give {flag('expiry', 'DATE')}, or --column expiry=NAME"
         )
     raise InputError(f"the file does not say when it was quoted: give {flag('asof', 'WHEN')}")

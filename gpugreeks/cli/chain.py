@@ -14,8 +14,8 @@ from gpugreeks.plots import figures
 from gpugreeks.storage.atomic import check_target
 
 _SHOWN_ROWS = 40
-_SHOWN_COLUMNS = ("kind", "strike", "expiry_date", "quote", "vol", "reason")
-_SHOWN_COLUMNS += ("delta", "gamma", "vega", "theta")
+_SHOWN_COLUMNS = ["kind", "strike", "expiry_date", "quote", "vol", "reason"]
+_SHOWN_COLUMNS += ["delta", "gamma", "vega", "theta"]
 
 
 def _text(metavar: str, text: str) -> Any:

@@ -66,8 +66,8 @@ def surface(
     elif plot is None:
         _show_sample(chosen, kind, keywords, axes, size)
     if plot is not None:
-        few = {name: np.sort(keywords[name])[thinned(len(keywords[name]))] for name in axes}
-        figure = gg.surface(chosen, kind, **keywords | few).plot()
+        keywords |= {name: np.sort(keywords[name])[thinned(len(keywords[name]))] for name in axes}
+        figure = gg.surface(chosen, kind, **keywords).plot()
         fixed = ", ".join(f"{name} {text}" for name, text in inputs.items() if name not in axes)
         figure.suptitle(f"{model} {kind}: {fixed}")
         figures.save(figure, plot)

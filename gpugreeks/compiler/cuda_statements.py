@@ -34,13 +34,16 @@ HELPERS = {"max": "larger", "min": "smaller", "isnan": "is_nan", "poison": "nan_
 HELPERS |= {op: op for op in ("mantissa", "exponent", "times", "log_ratio", "mills")}
 NATIVE = frozenset({*OPERATORS, *PREFIXES, *LIBRARY, *HELPERS, "select"})
 
+_WORDS_IN_USE = """
+    alignas alignof and asm auto bool break case catch char class compl const continue default
+    delete do double else enum explicit export extern false float for friend goto if inline int
+    long mutable namespace new not operator or private protected public register return short
+    signed sizeof static struct switch template this throw true try typedef typeid typename union
+    unsigned using virtual void volatile while xor errno linux unix NAN INFINITY NULL
+    i n row column out infinity not_a_number
+"""
 _RESERVED = {
-    *"alignas alignof and asm auto bool break case catch char class compl const continue".split(),
-    *"default delete do double else enum explicit export extern false float for friend".split(),
-    *"goto if inline int long mutable namespace new not operator or private protected".split(),
-    *"public register return short signed sizeof static struct switch template this throw".split(),
-    *"true try typedef typeid typename union unsigned using virtual void volatile while".split(),
-    *"xor errno linux unix NAN INFINITY NULL i n row column out infinity not_a_number".split(),
+    *_WORDS_IN_USE.split(),
     *(name.format(f=f) for name in LIBRARY.values() for f in ("", "f")),
     *HELPERS.values(),
 }

@@ -213,7 +213,7 @@ def _simplify(op: str, args: tuple[Expr, ...]) -> Expr | None:
         case "times" if a.op == "const" or b.op == "const":
             return a * b
         case "div" if b.op == "const" and abs(math.frexp(b.detail)[0]) == 0.5:
-            return a * (1 / b.detail)
+            return a * float(1 / b.detail)
         case "neg" | "not" if a.op == op:
             return a.args[0]
         case "select" if args[1] is b:

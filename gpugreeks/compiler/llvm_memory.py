@@ -60,7 +60,7 @@ class MemoryWriter(VectorWriter):
         v, places = self.floats, [self.at(start, span.first) for start in starts.values()]
         label = self._branch("load", span)
         full = [self.let(f"load {v}, ptr {place}, align 1") for place in places]
-        rest = f"{self._otherwise(label, span)}, {v} {self.constant(1)}"
+        rest = f"i32 1, {self.masks} {self._otherwise(label, span)}, {v} {self.constant(1)}"
         load = f"call {v} @llvm.masked.load.{self.suffix}.p0"
         part = [self.let(f"{load}(ptr {place}, {rest})") for place in places]
         self._join(label)
@@ -75,8 +75,9 @@ class MemoryWriter(VectorWriter):
         ]
         label = self._branch("store", span)
         self.emit(*(f"store {store}, align 1" for store in stores))
-        rest = self._otherwise(label, span)
-        self.emit(*(f"call void @llvm.masked.store.{self.suffix}.p0({s}, {rest})" for s in stores))
+        mask = self._otherwise(label, span)
+        for store in stores:
+            self._store_masked(store, mask)
         self._join(label)
 
     def _branch(self, name: str, span: Span) -> str:
@@ -88,7 +89,7 @@ class MemoryWriter(VectorWriter):
     def _otherwise(self, label: str, span: Span) -> str:
         self.emit(f"br label %{label}")
         self.start(f"{label}.part")
-        return f"i32 1, {self.masks} {self.lanes_in_use(span)}"
+        return self.lanes_in_use(span)
 
     def _join(self, label: str) -> None:
         self.emit(f"br label %{label}")
@@ -96,10 +97,11 @@ class MemoryWriter(VectorWriter):
 
     def store_where(self, mask: str, value: str, starts: Sequence[str], span: Span) -> None:
         for start in starts:
-            store = f"{self.floats} {value}, ptr {self.at(start, span.first)}"
-            self.emit(
-                f"call void @llvm.masked.store.{self.suffix}.p0({store}, i32 1, {self.masks} {mask})"
-            )
+            self._store_masked(f"{self.floats} {value}, ptr {self.at(start, span.first)}", mask)
+
+    def _store_masked(self, store: str, mask: str) -> None:
+        function = f"@llvm.masked.store.{self.suffix}.p0"
+        self.emit(f"call void {function}({store}, i32 1, {self.masks} {mask})")
 
     def prefetch(self, start: str, span: Span, *, write: bool) -> None:
         for ahead in range(PREFETCH_BYTES, PREFETCH_BYTES + self.lanes * self.size, LINE_BYTES):

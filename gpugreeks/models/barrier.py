@@ -1,15 +1,24 @@
 """The continuously watched single barrier (Reiner and Rubinstein, 1991), by the method of images.
 
 The paths that touch the barrier and end on the spot's side of it are worth those from the
-mirrored spot H²/S, times (H/S)^(2μ). So all eight kinds are sums of three pieces: the payoff on
-the spot's side, the payoff beyond the barrier, and the image of the first.
+mirrored spot H²/S, times (H/S)^(2μ). So a knock-out is the payoff on the spot's side less its
+image, and a knock-in is the payoff beyond the barrier plus that image.
 """
 
 import math
 
-from gpugreeks.compiler.functions import at_most, exp, log_ratio, ncdf, sqrt, where
-from gpugreeks.compiler.graph import Expr, Operand
-from gpugreeks.models.black import black, legs, off_zero
+from gpugreeks.compiler.functions import (
+    at_least,
+    at_most,
+    computed_as,
+    exp,
+    log_ratio,
+    ncdf,
+    sqrt,
+    where,
+)
+from gpugreeks.compiler.graph import Expr, Operand, as_expr
+from gpugreeks.models.black import legs, off_zero
 from gpugreeks.models.definition import model
 from gpugreeks.models.rules import PRICE_LEVEL, Choice, Range, Requirement
 from gpugreeks.models.tail_series import SERIES_BELOW, tail_series
@@ -36,17 +45,25 @@ def _between(first: Expr, second: Expr, log_scale: Operand) -> Expr:
     return flip * (ncdf(flip * first, log_scale) - ncdf(flip * second, log_scale))
 
 
-def _paid_at_hit(side: Expr, above: Expr, expiry: Expr, vol: Expr, rate: Expr, drift: Expr) -> Expr:
-    """The value of 1 paid at the hit: two terms in (H/S)^(μ ± λ), with λ² = μ² + 2r/σ²."""
+def _unit_rebate(
+    knock_in: Expr, side: Expr, above: Expr, expiry: Expr, vol: Expr, rate: Expr, drift: Expr
+) -> Expr:
+    """The value of 1 paid at the hit: two terms in (H/S)^(μ ± λ), with λ² = μ² + 2r/σ².
+
+    At r = 0 they are the chance of a hit, so they serve a knock-in's rebate too.
+    """
     deviation, square = vol * sqrt(expiry), drift**2 + 2 * rate * vol**2
-    speed = where(drift < 0, -1, 1) * sqrt(square)  # λσ², signed so that it adds to the drift
-    large, small = (drift + speed) / vol**2, -2 * rate / (drift + speed)
+    # λσ², signed so that it adds to the drift
+    speed = where(knock_in, drift, where(drift < 0, -1, 1) * sqrt(square))
+    large, small = (drift + speed) / vol**2, where(knock_in, 0, -2 * rate / (drift + speed))
     first = ncdf(side * (speed * expiry - above) / deviation, -large * above)
-    second = ncdf(-side * (speed * expiry + above) / deviation, -small * above)
+    facing = where(knock_in, side, -side)
+    second = ncdf(facing * (speed * expiry + above) / deviation, -small * above)
     # The sum is smooth at λ = 0, but the derivatives of its two terms are not.
     c, e_squared = at_most(side * above / deviation, 40), square * expiry / vol**2
     series = 2 * exp(-side * c * drift * sqrt(expiry) / vol) * tail_series(c, e_squared, odd=False)
-    return where(e_squared < SERIES_BELOW**2, series, first + second)
+    at_hit = where(e_squared < SERIES_BELOW**2, series, first + second)
+    return where(knock_in, exp(-rate * expiry) * (second - first), at_hit)
 
 
 @model(
@@ -90,26 +107,20 @@ def barrier(
         return exchanged.asset * asset - exchanged.cash * _between(first, second, log_scale)
 
     # The payoff runs from the strike to an end at sign × infinity. The barrier may cut it in two.
-    cut = sign * (barrier - strike) > 0
+    hit = side * (spot - barrier) <= 0
+    cut = (sign * (barrier - strike) > 0) & ~hit
     inner = where(cut, above, over_strike)
-    outer_alive = sign * side > 0
-    end = -sign * math.inf
 
     def piece(outer: Expr, image: Operand = 0, log_scale: Operand = 0) -> Expr:
-        first = where(outer, d2(inner + image), d2(over_strike + image))
-        second = where(outer, end, d2(inner + image))
+        first = d2(where(outer, inner, over_strike) + image)
+        second = where(outer, -sign * math.inf, d2(inner + image))
         return where(outer | cut, payoff(first, second, image, log_scale), 0)
 
-    reflection = (-2 * mu * above).named("log_reflection")
-    alive, beyond = piece(outer_alive), piece(~outer_alive)
-    mirrored = piece(outer_alive, -2 * above, reflection)
-
-    untouched = ncdf(side * d2(above)) - ncdf(side * d2(-above), reflection)
-    rebate_at_expiry = exp(-rate * expiry) * untouched
-    rebate_at_hit = _paid_at_hit(side, above, expiry, vol, rate, drift)
-
-    knock_in_price = beyond + mirrored + rebate * rebate_at_expiry
-    knock_out_price = alive - mirrored + where(rebate > 0, rebate * rebate_at_hit, 0)
-    already_hit = where(knock_in, black(sign, exchanged, deviation).price, rebate)
-    not_yet = where(knock_in, knock_in_price, knock_out_price)
-    return where(side * (spot - barrier) <= 0, already_hit, not_yet)
+    outer_is_alive = sign * side > 0
+    direct = piece((outer_is_alive ^ knock_in) | hit)
+    mirrored = piece(outer_is_alive, -2 * above, (-2 * mu * above).named("log_reflection"))
+    option = direct + where(knock_in, mirrored, -mirrored)
+    option = computed_as(option, at_least(option, 0))  # rounding must not take it below zero
+    unit_rebate = _unit_rebate(knock_in, side, above, expiry, vol, rate, drift)
+    not_yet = option + where(as_expr(rebate) > 0, rebate * unit_rebate, 0)
+    return where(hit, where(knock_in, direct, rebate), not_yet)

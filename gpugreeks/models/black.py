@@ -29,8 +29,8 @@ class Legs(NamedTuple):
 
 
 def _discounts(expiry: Expr, rate: Expr, carry: Operand) -> tuple[Expr, Expr, Expr]:
-    """e^((b-r)T), e^(-rT) and the gap between them, from the larger and one exponential of -|b|T."""
-    rising, fall = as_expr(carry) > 0, -abs(carry) * expiry
+    """e^((b-r)T), e^(-rT) and the gap between them, all from the larger and e^(-|b|T)."""
+    rising, fall = as_expr(carry) > 0, -abs(as_expr(carry)) * expiry
     larger, (ratio, ratio_less_one) = exp(at_least(carry - rate, -rate) * expiry), decay(fall)
     asset_discount = larger * where(rising, 1, ratio)
     discount = larger * where(rising, ratio, 1)
@@ -101,7 +101,7 @@ def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
     density = npdf(d1).named("density")
     height = (asset * density).named("height")  # also cash φ(d2): one exponential serves both
 
-    saturated = where(above, cash, asset) - height * (mills.near + mills.far)
+    saturated = where(above, cash, asset) - height * (mills.far + mills.near)
     time_value = where(reflected, saturated, height * mills.difference).named("time_value")
     price = at_least(sign * difference, 0) + time_value
 

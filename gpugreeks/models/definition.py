@@ -42,9 +42,9 @@ class Definition:
     def __reduce__(self) -> tuple[Any, ...]:
         """By name where another process can import it, and else whole."""
         module = self.price.__module__
-        if module in sys.modules and _find(module, self.name) is self:
-            if module != "__main__" or importlib.util.find_spec("cloudpickle") is None:
-                return _find, (module, self.name)
+        whole = module == "__main__" and importlib.util.find_spec("cloudpickle")
+        if not whole and module in sys.modules and _find(module, self.name) is self:
+            return _find, (module, self.name)
         _restored.setdefault(self.token, self)
         values = [getattr(self, f.name) for f in fields(self) if f.init]
         return _restore, (self.token, require("cloudpickle", "scale").dumps(values))

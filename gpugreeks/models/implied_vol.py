@@ -50,7 +50,7 @@ def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> 
 
 def _improve(s: Expr, distance: Expr, value: Expr, room: Expr) -> Expr:
     z, reflected, mills = tails(distance, s)
-    width = where(reflected, mills.near + mills.far, mills.difference)
+    width = where(reflected, mills.far + mills.near, mills.difference)
     target = _ROOT_TWO_PI * where(reflected, room, value)
     miss = log_ratio(width, target) - z * z / 2
     # Everything is per unit of s from here, so that nothing overflows when s is tiny.

@@ -50,9 +50,9 @@ class Workspace:
     def claimed(self) -> Iterator[None]:
         filelock = require("filelock", "scale")
         marker = self.root / "gpugreeks.txt"
-        if self.root.exists() and not marker.exists():
-            if not self.root.is_dir() or any(self.root.iterdir()):
-                raise InputError(f"{self.root} is in the way and is not ours: choose another name")
+        occupied = self.root.is_file() or any(self.root.glob("*"))
+        if occupied and not marker.exists():
+            raise InputError(f"{self.root} is in the way and is not ours: choose another name")
         self.root.mkdir(exist_ok=True)
         marker.write_text("An unfinished surface. Run the same job to resume it, or delete this.\n")
         try:

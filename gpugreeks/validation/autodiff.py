@@ -62,7 +62,7 @@ def autodiff(
 
     `model` may also be any function that JAX can trace. It is called for one contract at a time,
     as `price(sign=, spot=, strike=, expiry=, vol=, rate=, carry=)`. Host inputs give NumPy arrays
-    in float64. The textbook formulas have no value at zero expiry or vol, and give NaN there.
+    in float64. Where the textbook formula is 0/0, as at the kink of a payoff, the result is NaN.
     """
     registry.load("jax")
     import jax

@@ -12,7 +12,7 @@ import jax
 import jax.numpy as jnp
 from jax.scipy import special, stats
 
-from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, interpret
+from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, Operations, interpret
 from gpugreeks.compiler.graph import as_number, lock
 from gpugreeks.compiler.program import Lowering
 from gpugreeks.models.definition import Definition
@@ -39,7 +39,8 @@ def _poisson(count: Any, mean: Any) -> Any:
     return jnp.where(mean > 0, stats.poisson.pmf(count, mean), count == 0)
 
 
-_OPERATIONS = BASIC_OPERATIONS | {
+_OPERATIONS: Operations = {
+    **BASIC_OPERATIONS,
     "npdf": lambda x, log_scale: jnp.exp(log_scale + stats.norm.logpdf(x)),
     "ncdf": _ncdf,
     "log_ratio": lambda a, b: jnp.log(a / b),
@@ -73,7 +74,7 @@ def _extend(jet: Jet, direction: str, forward: bool) -> Jet:
             values, slopes = jax.jvp(along, (zero,), (zero + 1,))
         else:
             values, slopes = along(zero), jax.jacrev(along)(zero)
-        return {tuple(sorted((*taken, direction))): x for taken, x in slopes.items()} | values
+        return {tuple(sorted((*taken, direction))): x for taken, x in slopes.items()} | dict(values)
 
     return extended
 

@@ -199,6 +199,7 @@ import sys
 sys.modules["llvmlite"] = None
 import gpugreeks as gg
 print(gg.bsm("put", **{ONE}).backend, gg.backends.__name__, gg.nag.__name__, gg.read_chain.__name__)
-print({{"jax", "cupy", "polars", "pandas", "dask", "scipy", "typer", "matplotlib"}} & set(sys.modules))
+heavy = {{"jax", "cupy", "polars", "pandas", "dask", "scipy", "typer", "matplotlib"}}
+print(heavy & set(sys.modules))
 """
     assert run_python(code) == "numpy backends gpugreeks.nag read_chain\nset()\n"

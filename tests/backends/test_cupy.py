@@ -28,8 +28,7 @@ state = cupy_double.state
 @pytest.fixture(autouse=True)
 def cupy(monkeypatch):
     need_compiler()
-    with cupy_double.installed(monkeypatch) as double:
-        yield double
+    return cupy_double.install(monkeypatch)
 
 
 def uploaded(cupy, inputs):
@@ -62,7 +61,7 @@ def test_implied_vol_stays_on_the_device(cupy):
 def test_names_that_cpp_reserves_are_no_trouble():
     @gg.model
     def double(sign, spot, expiry, vol, rate, i, row, σ, new=2.0):
-        return where(i > 0, spot * exp(-rate * expiry) * (row - (σ - new)), -(-vol))
+        return where(i > 0, spot * exp(-rate * expiry) * (row - (σ - new)), vol)
 
     inputs = {"spot": 3.0, "expiry": 0.0, "vol": 0.2, "rate": 0.1, "i": 1.0, "row": 7.0, "σ": 5.0}
     assert double("call", **inputs, backend="cupy").to_numpy().price == 12

@@ -154,7 +154,8 @@ jax.config.update("jax_enable_x64", True)
 rows = NamedSharding(jax.make_mesh((4,), ("rows",)), PartitionSpec("rows"))
 for name, outputs in (("bsm", None), ("merton_jump", "price")):
     model, inputs = getattr(gg, name), inputs_for(name, **grid(32, 6)) | {"outputs": outputs}
-    result = gg.surface(model, "call", **inputs | {"strike": jax.device_put(inputs["strike"], rows)})
+    sharded = jax.device_put(inputs["strike"], rows)
+    result = gg.surface(model, "call", **inputs | {"strike": sharded})
     assert_close(result, gg.surface(model, "call", **inputs))
     print([shard.data.shape for shard in result.price.addressable_shards])
 """

@@ -115,8 +115,9 @@ def test_a_missing_extra_is_named(run, monkeypatch, command, module, extra):
 
 def test_info(run):
     lines = [line.split() for line in run("info").out.splitlines()]
-    assert [["simd", "yes"], ["numpy", "yes"]] == [
-        x[:2] for x in lines if x[0] in ("simd", "numpy")
+    assert [x[:2] for x in lines if x[0] in ("simd", "numpy")] == [
+        ["simd", "yes"],
+        ["numpy", "yes"],
     ]
 
 

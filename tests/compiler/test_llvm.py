@@ -6,8 +6,8 @@ from llvmlite import binding
 import gpugreeks as gg
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import source
-from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR, Stages, lower
 from gpugreeks.compiler.cuda_statements import NATIVE
+from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR, Stages, lower
 
 INPUTS = ("sign", "spot", "strike", "expiry", "vol", "rate")
 SURFACE = (SCALAR, SCALAR, ROW, COLUMN, SCALAR, SCALAR)

@@ -41,8 +41,8 @@ def test_all_13_outputs_are_within_16_scaled_ulps(backend, model, dtype):
 @each_core_model
 def test_so_is_the_cuda_text_compiled_for_the_host(monkeypatch, model, dtype):
     need_compiler()
-    with cupy_double.installed(monkeypatch):
-        assert_within_16_ulps(model, dtype, "cupy")
+    cupy_double.install(monkeypatch)
+    assert_within_16_ulps(model, dtype, "cupy")
 
 
 @each_dtype

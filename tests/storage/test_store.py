@@ -81,7 +81,10 @@ def test_a_killed_job_resumes_from_its_finished_tiles(path, computed):
     code = f"""
 import os, signal
 from tests.storage.test_store import write
-write({str(path)!r}, progress=lambda done, total: done > total / 2 and os.kill(os.getpid(), signal.SIGKILL))
+def die(done, total):
+    if done > total / 2:
+        os.kill(os.getpid(), signal.SIGKILL)
+write({str(path)!r}, progress=die)
 """
     assert (
         subprocess.run(python_command("-c", code), env=environment()).returncode == -signal.SIGKILL

@@ -5,15 +5,17 @@ no array, refuses all-scalar calls and host arrays, and never turns into a NumPy
 Work waits in its stream until something synchronises, so a missing wait gives wrong numbers.
 """
 
-import contextlib
 import ctypes
 import functools
 import subprocess
+import sys
 import tempfile
 import weakref
 from types import SimpleNamespace
 
 import numpy as np
+
+from gpugreeks.backends import registry
 
 __version__ = "double"
 
@@ -294,17 +296,11 @@ def _layout(arg, shape, looped):
     return SimpleNamespace(looped=looped, dense=memory.flags.c_contiguous, address=arg.data.ptr)
 
 
-@contextlib.contextmanager
-def installed(monkeypatch):
-    """Stands in for CuPy in gpugreeks."""
-    import sys
-
-    from gpugreeks.backends import registry
-
+def install(monkeypatch):
+    """Stands in for CuPy until the test ends."""
     reset()
-    with monkeypatch.context() as patch:
-        patch.setitem(sys.modules, "cupy", sys.modules[__name__])
-        patch.setitem(sys.modules, "cupyx", sys.modules[__name__])
-        others = {name: found for name, found in registry._loaded.items() if name != "cupy"}
-        patch.setattr(registry, "_loaded", others)
-        yield sys.modules[__name__]
+    for name in ("cupy", "cupyx"):
+        monkeypatch.setitem(sys.modules, name, sys.modules[__name__])
+    others = {name: found for name, found in registry._loaded.items() if name != "cupy"}
+    monkeypatch.setattr(registry, "_loaded", others)
+    return sys.modules[__name__]

@@ -119,7 +119,7 @@ def merton_jump(sign, spot, strike, expiry, vol, rate, carry, jump_intensity, ju
     return total
 
 
-def greeks(model, contract, digits=70):
+def greeks(model, contract, digits=70, outputs=ORDERS):
     """The 13 outputs by central differences, good to about 25 digits of the price."""
     price = globals()[model]
     with mp.workdps(digits):
@@ -134,8 +134,8 @@ def greeks(model, contract, digits=70):
             return price(**{n: x + moves[n] if n in moves else x for n, x in base.items()})
 
         found = {}
-        for name, (sign, orders) in ORDERS.items():
-            total = 0
+        for name in outputs:
+            (sign, orders), total = ORDERS[name], 0
             for picks in itertools.product(*(range(n + 1) for n in orders)):
                 pairs = list(zip(orders, picks, strict=True))
                 weight = math.prod((-1) ** k * math.comb(n, k) for n, k in pairs)
@@ -144,62 +144,63 @@ def greeks(model, contract, digits=70):
         return found
 
 
-def value_and_scale(model, contract, digits):
+def value_and_scale(model, contract, digits, outputs):
     """The scale is |f| + Σ|x ∂f/∂x| over expiry, vol, rate, carry and ln(spot/strike). Times a
     precision's epsilon it is one scaled ULP: how far rounding those alone can move f."""
-    values = greeks(model, contract, digits)
+    values = greeks(model, contract, digits, outputs)
     scales = {name: abs(value) for name, value in values.items()}
     with mp.workdps(digits):
         nudge = mp.mpf(10) ** -10
         for moved in ("strike", "expiry", "vol", "rate", "carry"):
             size = log(mp.mpf(contract["spot"]) / contract["strike"]) if moved == "strike" else 1
-            nudged = greeks(model, contract | {moved: contract[moved] * (1 + nudge * size)}, digits)
+            nudged = greeks(
+                model, contract | {moved: contract[moved] * (1 + nudge * size)}, digits, outputs
+            )
             for name in scales:
                 scales[name] += abs(nudged[name] - values[name]) / nudge
     return [float(x) for x in values.values()], [float(x) for x in scales.values()]
 
 
-EVERYDAY = 40  # the first contracts of `sample`, which float32 holds exactly
-
-
 @functools.cache
-def sample(model):
-    """Inputs, exact outputs and scales. The later contracts run from five minutes to 30 years,
-    and to 20 deviations from the money."""
-    random, wide = np.random.default_rng(7), np.arange(2 * EVERYDAY) >= EVERYDAY
+def sample(model, size=80, outputs=tuple(ORDERS)):
+    """Inputs, exact outputs and scales. The first half are everyday contracts that float32 holds
+    exactly; the rest run from five minutes to 30 years, and to 20 deviations from the money."""
+    random, wide = np.random.default_rng(7), np.arange(size) >= size // 2
 
     def draw(low, high):
-        return random.uniform(low, high, len(wide))
+        return random.uniform(low, high, size)
 
     expiry = np.where(wide, 10 ** draw(-5, 1.5), draw(0.03, 3))
     vol = np.where(wide, 10 ** draw(-2, 0.5), draw(0.09, 0.8))
-    reach = np.where(wide, random.choice([0.1, 3, 20], len(wide)), 2)
+    reach = np.where(wide, random.choice([0.1, 3, 20], size), 2)
     spot = 10 ** draw(-2, 5)
     strike = spot * np.exp(np.clip(draw(-1, 1) * reach * vol * np.sqrt(expiry), -12, 12))
     inputs = {"sign": np.sign(draw(-1, 1)), "spot": spot, "strike": strike, "expiry": expiry}
     inputs |= {"vol": vol, "rate": draw(-0.02, 0.12), "carry": draw(-0.1, 0.12)}
     inputs = {name: np.where(wide, x, x.astype("float32")) for name, x in inputs.items()}
     found = []
-    for k in range(len(wide)):
+    for k in range(size):
         contract = {name: float(x[k]) for name, x in inputs.items()}
         d1, _ = _d(*(contract[n] for n in ("spot", "strike", "expiry", "vol", "carry")))
         hidden = min(int(3 * (abs(d1) + 3) ** 2 / 4.6), 330)  # digits of time value in the money
-        found.append(value_and_scale(model, contract, 80 + hidden))
+        found.append(value_and_scale(model, contract, 80 + hidden, outputs))
     exact, scale = np.array(found).transpose(1, 2, 0)
     return inputs, exact, scale
 
 
-def scaled_ulps(model, dtype, compute):
-    """The worst error of each output. `compute(kind, **inputs)` gives a 13 × n array."""
-    inputs, exact, scale = sample(model)
-    size = EVERYDAY if dtype == "float32" else None
+def scaled_ulps(model, dtype, compute, *which):
+    """The worst error of each output. `compute(kind, **inputs)` gives a row for each."""
+    inputs, exact, scale = sample(model, *which)
+    size = len(exact[0]) // 2 if dtype == "float32" else None
     given = {name: x[:size].astype(dtype) for name, x in inputs.items()}
     computed, exact, scale = compute(given.pop("sign"), **given), exact[:, :size], scale[:, :size]
     assert computed.dtype == dtype
     counted = abs(exact) > (1e-250 if dtype == "float64" else 1e-25)
     with np.errstate(all="ignore"):
         ulps = np.where(counted, abs(computed - exact) / (scale * float(np.finfo(dtype).eps)), 0)
-    return dict(zip(ORDERS, np.where(np.isfinite(computed), ulps, np.inf).max(axis=1), strict=True))
+    return dict(
+        zip(ORDERS, np.where(np.isfinite(computed), ulps, np.inf).max(axis=1), strict=False)
+    )
 
 
 def everyday(model, count, seed=1):

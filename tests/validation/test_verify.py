@@ -70,7 +70,7 @@ def test_the_callers_contracts_even_at_a_greeks_zero():
 
 
 def test_a_nan_from_autodiff_is_a_failure():
-    assert not gg.verify(gg.bsm, "call", **ONE | {"expiry": [0, 1]})
+    assert not gg.verify(gg.bsm, "call", **ONE | {"strike": 100, "expiry": [0, 1]})
 
 
 def test_the_json_has_what_a_validator_files():

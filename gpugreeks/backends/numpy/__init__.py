@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpugreeks.backends.allocation import host_outputs
-from gpugreeks.backends.numpy.kernel import Kernel, Slot
+from gpugreeks.backends.numpy.kernel import BLOCK_CELLS, Kernel, Slot
 from gpugreeks.backends.protocol import Job, named
 from gpugreeks.backends.tiles import Array, Tile, run_on_threads
 
@@ -30,7 +30,9 @@ class NumpyBackend:
             return _kernel(job.program, job.dtype, tile.axes)(tile, pool)
 
         outputs = host_outputs(job)
-        illegal = run_on_threads(job, outputs, kernel, slowness=2, most_threads=MOST_THREADS)
+        illegal = run_on_threads(
+            job, outputs, kernel, least_cells_per_thread=BLOCK_CELLS, most_threads=MOST_THREADS
+        )
         return named(job, outputs), illegal
 
 

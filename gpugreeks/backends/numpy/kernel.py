@@ -1,6 +1,8 @@
 """Runs a program over a tile, in blocks, with a few buffers that are used again and again."""
 
 import contextlib
+import functools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -77,6 +79,7 @@ class Kernel:
         }
         read_later = (arg for step in self.rarely for arg in step.args)
         self.buffers = _assign_buffers(always, [*wanted, *read_later])
+        self.in_place = {x: k for k, (x, _) in enumerate(self.outputs) if x in self.buffers}
         self.by_row = stages.handed_to_cells(ROW)
         # Hoisted terms keep all their temporaries, so their spans are bounded too.
         budget = BYTES_PER_THREAD // self.dtype.itemsize
@@ -99,6 +102,11 @@ class Kernel:
             for k, slot in enumerate(slots):
                 pool[slot] = staggered_empty((height * width,), bool if slot[0] else self.dtype, k)
 
+        @functools.cache
+        def buffers(shape: tuple[int, int]) -> dict[Expr, Array]:
+            views = {slot: flat[: math.prod(shape)].reshape(shape) for slot, flat in pool.items()}
+            return {expr: views[slot] for expr, slot in self.buffers.items()}
+
         values: dict[Expr, Any] = {}
         illegal = False
         with _ufunc_settings():
@@ -113,16 +121,10 @@ class Kernel:
                         values |= {expr: x[row : row + height] for expr, x in by_row.items()}
                         block = (slice(top + row, top + row + height), columns)
                         targets = [output[block] for output in tile.outputs]
-                        self._stage(CELL, tile, block, values, self._buffers(pool, targets))
+                        direct = {expr: targets[k] for expr, k in self.in_place.items()}
+                        self._stage(CELL, tile, block, values, buffers(targets[0].shape) | direct)
                         illegal |= self._finish(values, targets)
         return illegal
-
-    def _buffers(self, pool: dict[Slot, Array], targets: list[Array]) -> dict[Expr, Array]:
-        """Where each value of a block goes: an output's goes straight to the output."""
-        size, shape = targets[0].size, targets[0].shape
-        views = {slot: flat[:size].reshape(shape) for slot, flat in pool.items()}
-        direct = {expr: target for (expr, _), target in zip(self.outputs, targets, strict=True)}
-        return {expr: direct.get(expr, views[slot]) for expr, slot in self.buffers.items()}
 
     def _stage(
         self, axes: int, tile: Tile, part: Any, values: dict[Expr, Any], buffers: dict[Expr, Array]
@@ -130,7 +132,7 @@ class Kernel:
         for leaf in self.leaves[axes]:
             given = leaf.op == "input"
             value = tile.inputs[self.inputs.index(leaf.detail)] if given else leaf.detail
-            values[leaf] = self.dtype.type(value) if axes == SCALAR else value[part]
+            values[leaf] = np.array(value, self.dtype) if axes == SCALAR else value[part]
         compute(self.steps[axes], values, buffers)
 
     def _finish(self, values: dict[Expr, Any], targets: list[Array]) -> bool:

@@ -33,9 +33,20 @@ def _poison(condition: Any, value: Any, out: Array | None = None) -> Any:
 
 
 def _times(weight: Any, factor: Any, out: Array | None = None) -> Any:
-    if np.isfinite(factor).all():
+    if np.count_nonzero(np.isfinite(factor)) == factor.size:
         return np.multiply(weight, factor, out=out)
     return _select(weight == 0, weight.dtype.type(0), weight * factor, out)
+
+
+def _clamp(extreme: np.ufunc, binds: np.ufunc) -> Callable[..., Any]:
+    """A bound seldom binds, and to see that is several times quicker than to apply it."""
+
+    def apply(bound: Any, x: Any, out: Array | None = None) -> Any:
+        if out is x and not np.count_nonzero(binds(bound, x)):
+            return out
+        return extreme(bound, x, out=out)
+
+    return apply
 
 
 def _on_bytes(operation: np.ufunc) -> Callable[..., Any]:
@@ -64,8 +75,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "neg": np.negative,
     "abs": np.absolute,
     "sqrt": np.sqrt,
-    "max": np.maximum,
-    "min": np.minimum,
+    "max": _clamp(np.maximum, np.greater),
+    "min": _clamp(np.minimum, np.less),
     "lt": np.less,
     "le": np.less_equal,
     "eq": np.equal,
@@ -83,18 +94,21 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "poison": _poison,
     "expm1_decay": np.expm1,
     "times": _times,
-    "mantissa": lambda x, out=None: np.frexp(x, out=(out, None))[0],
+    "mantissa": lambda x, out=None: np.positive(np.frexp(x)[0], out=out),
     "exponent": lambda x, out=None: np.positive(np.frexp(x)[1], dtype=x.dtype, out=out),
 }
 
 
 def compute(steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, Array]) -> None:
+    """Threads queue for the interpreter between calls, so the usual case is spelled out."""
     for step in steps:
         if isinstance(step, Loop):
             _loop(step, values, buffers)
-        elif step.args:
-            arguments = [values[arg] for arg in step.args]
-            values[step] = OPERATIONS[step.op](*arguments, out=buffers.get(step))
+        elif len(args := step.args) == 2:
+            a, b = args
+            values[step] = OPERATIONS[step.op](values[a], values[b], out=buffers.get(step))
+        elif args:
+            values[step] = OPERATIONS[step.op](*map(values.get, args), out=buffers.get(step))
 
 
 def _loop(loop: Loop, values: dict[Expr, Any], buffers: dict[Expr, Array]) -> None:

@@ -30,7 +30,7 @@ def direct(
     spare: list[tuple[Array, bytes]] = []  # scalars are copied out, so their block is used again
 
     def allocate(shape: tuple[int, ...]) -> tuple[Array, bytes]:
-        block = np.empty((len(names), *shape), real)
+        block: Any = np.empty((len(names), *shape), real)
         first = _address(_first_byte(block))
         return block, compiled().pack_outputs(*range(first, first + block.nbytes, block.strides[0]))
 

@@ -1,0 +1,75 @@
+"""Worst errors against the tests' mpmath oracle: the peers' prices, and all our outputs."""
+
+import contextlib
+import math
+from typing import Any
+
+import numpy as np
+import QuantLib
+
+import gpugreeks as gg
+from benchmarks import peers
+from benchmarks.timing import print_table
+from gpugreeks.api.catalogue import MODELS
+from tests.support import oracle
+
+CORE = ("bsm", "asian_geometric")
+
+
+def _black_formula(sign: float, contract: dict[str, float]) -> float:
+    years = contract["expiry"]
+    forward = contract["spot"] * math.exp(contract["carry"] * years)
+    deviation, discount = contract["vol"] * math.sqrt(years), math.exp(-contract["rate"] * years)
+    return float(QuantLib.blackFormula(int(sign), contract["strike"], forward, deviation, discount))
+
+
+def _peer_errors(size: int) -> list[tuple[str, float, int]]:
+    inputs, (exact,), (scale,) = oracle.sample("bsm", size, ("price",))
+    errors: dict[str, list[float]] = {}
+    for k in np.flatnonzero(exact > 1e-250):
+        contract = {name: float(x[k]) for name, x in inputs.items()}
+        arrays: dict[str, Any] = {
+            n: inputs[n][k : k + 1] for n in ("spot", "strike", "expiry", "vol")
+        }
+        arrays |= {"rate": contract["rate"], "dividend": contract["rate"] - contract["carry"]}
+        sides = peers.prices("call" if contract["sign"] > 0 else "put", arrays)
+        sides["QuantLib"] = lambda c=contract: _black_formula(c["sign"], c)
+        for name, work in sides.items():
+            error = math.nan
+            with contextlib.suppress(ValueError, RuntimeError):
+                error = abs(float(np.asarray(work()).ravel()[0]) - exact[k]) / scale[k] * 2**52
+            errors.setdefault(name, []).append(error)
+    return [(name, float(np.nanmax(x)), int(np.isnan(x).sum())) for name, x in errors.items()]
+
+
+def _outputs(model: str, backend: str) -> Any:
+    def compute(kind: Any, **inputs: Any) -> Any:
+        return np.array(list(MODELS[model](kind, **inputs, backend=backend).to_numpy().values()))
+
+    return compute
+
+
+def accuracy() -> None:
+    headers = ["library", "worst error, scaled ULPs", "contracts refused or NaN"]
+    print_table("Price accuracy, 3,000 contracts", headers, _peer_errors(3000))
+
+    backends = [name for name, status in gg.backends().items() if status]
+    rows = [
+        [model, dtype]
+        + [
+            max(oracle.scaled_ulps(model, dtype, _outputs(model, b), 400).values())
+            for b in backends
+        ]
+        for model in CORE
+        for dtype in ("float64", "float32")
+    ]
+    print_table(
+        "Worst of 13 outputs, 400 contracts, scaled ULPs", ["model", "dtype", *backends], rows
+    )
+
+    rows = []
+    for model in (name for name in MODELS if name not in CORE):
+        contracts = list(oracle.everyday(model, 40 if model == "merton_jump" else 300))
+        error = oracle.worst_relative_error(model, contracts, _outputs(model, "simd"))
+        rows.append([model, len(contracts), f"{error:.1e}"])
+    print_table("Derived Greeks", ["model", "contracts", "worst relative error"], rows)
