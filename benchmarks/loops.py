@@ -42,7 +42,10 @@ def greeks(
 
 @numba.njit(parallel=True)
 def write_only(out: Any) -> None:
-    for i in numba.prange(out.shape[1]):
-        for k in range(out.shape[0]):
-            for j in range(out.shape[2]):
-                out[k, i, j] = i
+    """A cache line of each output in turn, which is faster than one output after another."""
+    outputs, rows, columns = out.shape
+    for i in numba.prange(rows):
+        for first in range(0, columns, 8):
+            for k in range(outputs):
+                for j in range(8):
+                    out[k, i, np.uintp(first + j)] = i

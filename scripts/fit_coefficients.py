@@ -70,7 +70,7 @@ def table(name: str, comment: str, fits: list[tuple[list[mp.mpf], mp.mpf]]) -> s
 
 def main() -> None:
     reduced = chebyshev(-0.3467, 0.3467)
-    exp = [fit(lambda r: (mp.expm1(r) - r) / r**2, abs, reduced, n) for n in (10, 4)]
+    exp = [fit(lambda r: (mp.expm1(r) - r) / r**2, abs, reduced, n) for n in (9, 4)]
     squares = chebyshev(0, 0.02944)
     log = [fit(atanh_remainder, lambda x: x / 2, squares, n) for n in (6, 2)]
     half_line = [4 * (1 + u) / (1 - u) - 0.5 for u in chebyshev(-1, 1)]

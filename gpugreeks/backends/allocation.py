@@ -55,4 +55,4 @@ def staggered_empty(
     page = _HUGE_PAGE if size >= 2 * _HUGE_PAGE else _PAGE
     raw: NDArray[Any] = np.empty(size + 2 * page, np.uint8)
     start: int = -raw.ctypes.data % page + position * 5 * _LINE % _PAGE
-    return raw[start : start + size].view(dtype).reshape(shape, order=order)
+    return np.reshape(raw[start : start + size].view(np.dtype(dtype)), shape, order)

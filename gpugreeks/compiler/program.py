@@ -14,7 +14,7 @@ from gpugreeks.compiler.special import EXPANSIONS
 # The axes of a tile along which a value varies, as bits.
 SCALAR, ROW, COLUMN, CELL = 0, 1, 2, 3
 
-_LATENCIES = {"div": 6, "sqrt": 8}  # in multiplications
+_LATENCIES = {"div": 4, "sqrt": 20}  # in multiplications; a root also holds up the divider
 
 
 @dataclass(frozen=True, eq=False)

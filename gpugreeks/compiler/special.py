@@ -123,13 +123,9 @@ def _log1p(x: Expr) -> Expr:
     return log(rounded) + where((x > -1) & (x < 1e15), (x - (rounded - 1)) / rounded, 0)
 
 
-def _mills_argument(z: Expr) -> Expr:
-    """Beyond this bound the rational part no longer shows beside z, and its powers overflow."""
-    return at_most(z, by_precision(1e9, 5e3))
-
-
 def _mills(z: Expr) -> Expr:
-    bounded = _mills_argument(z)
+    # Beyond this bound the rational part no longer shows beside z, and its powers overflow.
+    bounded = at_most(z, by_precision(1e9, 5e3))
     denominator = _polynomial(bounded, MILLS_DENOMINATOR)
     return denominator / fma(z, denominator, _polynomial(bounded, MILLS_NUMERATOR))
 
@@ -146,18 +142,19 @@ def mills_pair(z: Expr, gap: Expr) -> MillsPair:
     With M = 1/(z + g), M(z) - M(z + gap) = gap M(z) M(z + gap) (1 + g[z, z + gap]). The divided
     difference of g lies between -0.5 and 0, so nothing cancels however small the gap is.
     """
-    z, gap = _mills_argument(z), _mills_argument(gap)
+    bound = by_precision(1e9, 200)  # the density is zero long before, and the powers still finite
+    z, gap = at_most(z, bound), at_most(gap, bound)
     far = z + gap
     p, p_slope = _polynomial(z, MILLS_NUMERATOR), _slope(z, far, MILLS_NUMERATOR)
     q, q_slope = _polynomial(z, MILLS_DENOMINATOR), _slope(z, far, MILLS_DENOMINATOR)
     q_far = fma(gap, q_slope, q)
-    near_scale = 1 / fma(z, q, p)
-    far_scale = 1 / fma(far, q_far, fma(gap, p_slope, p))
+    near_bottom, far_bottom = fma(z, q, p), fma(far, q_far, fma(gap, p_slope, p))
+    scale = 1 / (far_bottom * near_bottom)  # one division serves all three
     steepness = fma(q, q_far + p_slope, -p * q_slope)
     return MillsPair(
-        (q * near_scale).named("mills_near"),
-        (q_far * far_scale).named("mills_far"),
-        (steepness * near_scale * (gap * far_scale)).named("mills_difference"),
+        (q * far_bottom * scale).named("mills_near"),
+        (q_far * (scale * near_bottom)).named("mills_far"),
+        (gap * (steepness * scale)).named("mills_difference"),
     )
 
 
