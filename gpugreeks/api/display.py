@@ -1,5 +1,6 @@
 """A result as text: a line per output, with a few values from each end."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from gpugreeks.api.arrays import home, is_traced, own_precision, to_host
 _SHOWN = 6
 
 
-def describe(title: str, values: dict[str, Any]) -> str:
+def describe(title: str, values: dict[str, Any], words: Mapping[str, Sequence[str]]) -> str:
+    """`words` has, for an output that holds codes, what they stand for."""
     first = next(iter(values.values()))
     if not all(hasattr(value, "shape") for value in values.values()):  # JAX maps leaves to anything
         return f"{title}: {values}"
@@ -18,15 +20,16 @@ def describe(title: str, values: dict[str, Any]) -> str:
     if home(first) == "dask" or is_traced(first):
         return f"{title}\n  not yet computed: {', '.join(values)}"
     width = max(map(len, values))
-    return "\n".join([title, *(f"  {name:<{width}}{_row(x)}" for name, x in values.items())])
+    rows = (f"  {name:<{width}}{_row(x, words.get(name))}" for name, x in values.items())
+    return "\n".join([title, *rows])
 
 
-def _row(values: Any) -> str:
+def _row(values: Any, words: Sequence[str] | None) -> str:
     size, half = values.size, _SHOWN // 2
     places = range(size) if size <= _SHOWN else [*range(half), *range(size - half, size)]
     with own_precision(values):
         picked = [to_host(values[np.unravel_index(place, values.shape)]) for place in places]
-    cells = [f"{x:>16}" if x.dtype.kind in "UO" else f"{x + 0:>13.6g}" for x in picked]
+    cells = [f" {words[x]:>12}" if words else f"{x + 0:>13.6g}" for x in picked]
     if size > _SHOWN:
         cells.insert(half, "  …")
     return "".join(cells)

@@ -1,5 +1,6 @@
 """Implied volatility."""
 
+from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
@@ -20,13 +21,14 @@ class ImpliedVol(Result):
     """`vol`, and for each element a `status` code whose name is its `reason`."""
 
     __slots__ = ()
+    _WORDS = MappingProxyType({"status": solver.REASONS})
 
     vol = output("vol")
     status = output("status")
 
     @property
     def reason(self) -> Any:
-        """ "ok", "below_intrinsic", "above_maximum", "expired" or "missing"."""
+        """One of "ok", "below_intrinsic", "above_maximum", "expired" and "missing"."""
         status = self._values["status"]
         if home(status) == "dask":
             names = status.map_blocks(_reasons, meta=_reasons(np.zeros([0] * status.ndim, int)))

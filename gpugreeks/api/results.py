@@ -4,8 +4,8 @@ import functools
 import math
 import numbers
 import sys
-from collections.abc import Iterator, Mapping
-from typing import Any, Self
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Result(Mapping[str, Any]):
     """A read-only mapping from name to array, whose names are attributes too."""
 
     __slots__ = ("_backend", "_days", "_labels", "_values")
+    _WORDS: ClassVar[Mapping[str, Sequence[str]]] = {}
 
     def __init__(
         self,
@@ -60,9 +61,8 @@ class Result(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         units = "" if self._days is None else f", in market units ({self._days:g} days a year)"
-        return display.describe(
-            f"{type(self).__name__} from {self._backend}{units}", dict(self._values.items())
-        )
+        title = f"{type(self).__name__} from {self._backend}{units}"
+        return display.describe(title, dict(self._values.items()), self._WORDS)
 
     def to_numpy(self) -> Self:
         """The same result in NumPy arrays: computed if it was lazy, and fetched from any device."""

@@ -71,11 +71,15 @@ def assign_roles(table: pl.DataFrame, chosen: Mapping[str, str]) -> dict[str, pl
     for rival, kept in (("expiry", "years"), ("expiry", "days"), ("years", "days")):
         if kept in chosen and rival not in chosen:
             roles.pop(rival, None)
-    if "kind" not in roles and "symbol" not in roles:
-        unnamed = (name for name in free if table[name].dtype == pl.String)
-        worded = (n for n in unnamed if _fits("kind", table[n]) and not _fits("strike", table[n]))
-        if name := next(worded, None):
-            roles["kind"] = table[name]
+    # Whatever its header; but only the whole words, since C and P are exchange codes too.
+    texts = (table[name] for name in free if table[name].dtype == pl.String)
+    worded = (
+        x
+        for x in texts
+        if x.head(_SAMPLE).str.contains(r"(?i)^(call|put)s?$").all(ignore_nulls=False)
+    )
+    if "kind" not in roles and (kinds := next(worded, None)) is not None:
+        roles["kind"] = kinds
     return roles
 
 

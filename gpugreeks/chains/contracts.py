@@ -163,7 +163,10 @@ class _Reader:
             kinds = kinds.fill_null(sides)
         if "kind" in self.roles:
             stated = as_words(self.roles["kind"], KINDS).cast(pl.String)
-            kinds = stated.fill_null(kinds) if self.symbols or sides is not None else stated
+            if sides is None:
+                kinds = stated.fill_null(kinds) if self.symbols else stated
+            elif (stated[::2] != stated[1::2]).all():  # else it is not a column of each side
+                kinds = stated.fill_null(kinds)
         if not kinds.count():
             raise InputError(
                 f"nothing tells calls from puts: name a column with {flag('columns', 'kind=NAME')}"

@@ -46,7 +46,7 @@ class Moment(NamedTuple):
 
 
 def find_order(texts: Iterable[str]) -> str | None:
-    """ "dmy" or "mdy", if the all-digit dates among `texts` allow only one."""
+    """The order, "dmy" or "mdy", if the all-digit dates among `texts` allow only one."""
     found: dict[str, str] = {}
     dotted = False
     for match in filter(None, map(_NUMERIC.search, texts)):

@@ -38,6 +38,9 @@ _SPOTS = [
         r"(?<!strike )(?<!exercise )price|close",
     )
 ]
+_SPOTS.append(
+    re.compile(rf"^[^,;]*[A-Z][^,;]*[,;] ?{_NUMBER}[,;] ?[-+][\d.]")
+)  # name, last, change
 _EXPIRY = re.compile(r"\bexp(?!ort)|matur", re.IGNORECASE)
 _ASOF = [
     re.compile(words, re.IGNORECASE)

@@ -18,8 +18,9 @@ _HEADERS = {
     "expiry timetoexpiry timetoexpiration timetomaturity ttm tte tau maturity t",
     "days": "dte days daystoexpiry daystoexpiration daystomaturity tdays expirydays",
     "spot": "spot spotprice underlyingprice underlyinglast underlyinglastprice underlyingclose "
-    "underlyingvalue underlyingmid underlyingspot activeunderlyingprice stockprice stockclose "
-    "stkpx undprice undlast undpx undrlygpric ulprice indexprice underlying s s0",
+    "underlyingvalue underlyingmid underlyingspot activeunderlyingprice underlyingassetprice "
+    "stockprice stockclose stkpx undprice undlast undpx undrlygpric ulprice indexprice "
+    "underlying s s0",
     "spot_bid": "underlyingbid",
     "spot_ask": "underlyingask",
     "forward": "forward forwardprice fwd futureprice futuresprice future",
@@ -28,8 +29,8 @@ _HEADERS = {
     "creationtimestamp timestamp datetime",
     "date": "date tradedate traddt businessdate updated",
     "time": "quotetime asoftime time",
-    "bid": "bid bidprice bestbid bestbidprice bidpx",
-    "ask": "ask askprice offer offerprice bestask bestaskprice bestoffer askpx",
+    "bid": "bid bidprice bestbid bestbidprice bidpx lastquotebid",
+    "ask": "ask askprice offer offerprice bestask bestaskprice bestoffer askpx lastquoteask",
     "mark": "quote mark markprice mid midprice midpoint settle settlement settleprice "
     "settlementprice settlepr marketprice optionprice premium price",
     "last": "last lastprice lastsale ltp lasttradeprice lasttradedprice latest lastpx close "
@@ -50,7 +51,7 @@ KINDS |= dict.fromkeys(("put", "puts", "p", "pe", "-1", "-1.0"), "put")
 DIRECTIONS = dict.fromkeys(("buy", "b", "long", "l", "bought", "bot"), 1.0)
 DIRECTIONS |= dict.fromkeys(("sell", "s", "short", "sold", "sld"), -1.0)
 
-_UNITS = frozenset({"usd", "eur", "gbp", "inr", "pct", "percent", "utc", "et", "eod", "1545"})
+_UNITS = {"usd", "eur", "gbp", "inr", "pct", "percent", "utc", "et", "eod", "1545", "details"}
 _REPEAT = re.compile(r"(\.\d|_duplicated_\d+)$")  # how pandas and Polars mark a repeated name
 
 

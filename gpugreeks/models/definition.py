@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from gpugreeks.compiler import graph
-from gpugreeks.compiler.functions import where
+from gpugreeks.compiler.functions import computed_as, where
 from gpugreeks.compiler.graph import Expr, as_number, node, substitute, variable
 from gpugreeks.compiler.program import Program
 from gpugreeks.errors import require
@@ -98,6 +98,12 @@ class Definition:
                 self._programs.setdefault(key, self._build(outputs, inputs))
         return self._programs[key]
 
+    def _unsigned_zeros(self, given: Mapping[str, Expr]) -> dict[Expr, Expr]:
+        """-0.0 keeps the rule ">= 0", but a formula that divides by it would turn its sign."""
+        rules = ((x, self.rule(name)) for name, x in given.items())
+        unsigned = (x for x, rule in rules if isinstance(rule, Range) and rule.at_least == 0)
+        return {x: computed_as(x, abs(x).named(f"abs_{x.detail}")) for x in unsigned}
+
     def _build(self, outputs: tuple[str, ...], inputs: tuple[str, ...]) -> Program:
         if self.closed_form is None:
             formulas: Mapping[str, Expr] = derive(as_number(self.trace(self.price)), outputs)
@@ -105,7 +111,8 @@ class Definition:
             formulas = self.trace(self.closed_form)
         given = {name: variable(name) for name in inputs}
         known = self.complete(given)
-        values = substitute([formulas[name].named(name) for name in outputs], _yields(known))
+        replacements = _yields(known) | self._unsigned_zeros(given)
+        values = substitute([formulas[name].named(name) for name in outputs], replacements)
 
         # Likely arrays come last, so that the tests of the others are joined once, not per cell.
         late = {"vol": 1, self.first_axis: 2, "expiry": 3}

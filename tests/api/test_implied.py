@@ -12,6 +12,7 @@ INTRINSIC = 100 - 90 * math.exp(-0.05)
 def test_a_scalar_quote_gives_scalars():
     found = gg.implied_vol("call", price=4.14, spot=267.5, strike=268, expiry=0.00274, rate=0.0166)
     assert (round(found.vol, 4), found.reason, found.status) == (0.7834, "ok", 0)  # NAG, s30ac
+    assert repr(found).split()[-2:] == ["status", "ok"]
 
 
 def test_each_bad_quote_gets_its_reason_and_spoils_no_other(backend):

@@ -116,3 +116,12 @@ def test_a_barrier_already_touched(spot):
 def test_a_models_own_rules_are_named(cpu_backend, model, changes, message):
     with pytest.raises(gg.InputError, match=message):
         getattr(gg, model)("call", **inputs_for(model, **changes), backend=cpu_backend)
+
+
+@pytest.mark.parametrize("edge", ["expiry", "vol", "strike"])
+@pytest.mark.parametrize("model", ["bsm", "asian_geometric", "cash_or_nothing"])
+def test_negative_zero_is_zero(backend, model, edge):
+    inputs = inputs_for(model, strike=90) | {edge: np.array([0.0, -0.0])}
+    values = table(getattr(gg, model)("call", **inputs, backend=backend))
+    assert list(values[:, 0]) == list(values[:, 1])
+    assert values[0, 1] > 9

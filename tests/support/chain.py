@@ -77,7 +77,8 @@ LAYOUTS = {
         *([c.expiry, c.bid, c.ask, c.strike, p.bid, p.ask] for c, p in PAIRS),
     ],
     "mirrored, puts left, unmarked": [
-        *TITLE,
+        ["XYZ (MADE UP 500 INDEX)", SPOT, "+3.05"],
+        ["Jan 15 2026"],
         ["Ask", "Bid", "Strike", "Bid", "Ask", "Expiry"],
         *([p.ask, p.bid, c.strike, c.bid, c.ask, c.expiry] for c, p in PAIRS),
     ],
@@ -105,8 +106,8 @@ LAYOUTS = {
     ),
     "sections under bare dates": _sections(
         lambda expiry: f"{expiry:%d %b %y}  ({(expiry - QUOTED).days})  100 (Weeklys)".upper(),
-        ["", "BID", "ASK", "Strike", "BID", "ASK", ""],
-        lambda c, p: ["", c.bid, c.ask, c.strike, p.bid, p.ask, ""],
+        ["", "BID", "BX", "ASK", "Strike", "BID", "BX", "ASK", ""],  # BX is the bid's exchange
+        lambda c, p: ["", c.bid, "P", c.ask, c.strike, p.bid, "C", p.ask, ""],
     ),
     "calls above puts": [
         ["Symbol", "Last", "Change"],
