@@ -29,7 +29,7 @@ def _row(values: Any, words: Sequence[str] | None) -> str:
     places = range(size) if size <= _SHOWN else [*range(half), *range(size - half, size)]
     with own_precision(values):
         picked = [to_host(values[np.unravel_index(place, values.shape)]) for place in places]
-    cells = [f" {words[x]:>12}" if words else f"{x + 0:>13.6g}" for x in picked]
+    cells = [f" {words[int(x)]:>12}" if words else f"{x + 0:>13.6g}" for x in picked]
     if size > _SHOWN:
         cells.insert(half, "  …")
     return "".join(cells)
