@@ -43,16 +43,16 @@ def _outputs_that_fit(cells: int, room: float) -> tuple[str, ...]:
 
 def in_memory() -> None:
     outputs, rows = _outputs_that_fit(10**8, free_memory()), []
-    call = f"gg.surface(gg.bsm, 'call', outputs={outputs}, **grid({{}}, 2500))".format
-    _, idle = _measure("pass", call(64))
+    call = f"gg.surface(gg.bsm, 'call', outputs={outputs}, **grid({{}}, 2500), out={{}})".format
+    _, idle = _measure("pass", call(2, None))
     for strikes in (4000, 40_000):
-        seconds, peak = _measure(call(strikes), call(64), runs=4)
+        fresh, peak = _measure(call(strikes, None), call(2, None), runs=4)
+        reused, _ = _measure(call(strikes, "first"), f"first = {call(strikes, None)}", runs=8)
         cells = strikes * 2500
-        rows.append(
-            (f"{cells:,}", seconds / cells * 1e9, peak - idle - 8 * len(outputs) * cells / 1e6)
-        )
-    headers = ["options", "ns per option", "MB beyond the outputs and an idle process"]
-    print_table(f"In memory, {len(outputs)} fresh outputs", headers, rows)
+        beyond = peak - idle - 8 * len(outputs) * cells / 1e6
+        rows.append((f"{cells:,}", reused / cells * 1e9, fresh / cells * 1e9, beyond))
+    headers = ["options", "ns per option, reused", "fresh", "peak MB beyond the outputs"]
+    print_table(f"In memory, {len(outputs)} outputs", headers, rows)
 
 
 def on_disk() -> None:

@@ -62,7 +62,8 @@ def flat_kernel(program: Program, dtype: str, types: Sequence[str]) -> Elementwi
 def staged_kernels(
     program: Program, dtype: str, types: Sequence[str], axes: Sequence[int]
 ) -> Staged:
-    """Term k of row r is at k * rows + r, so that neighbouring threads read neighbouring words."""
+    """A row's terms lie together, since a warp shares them. A column's lie apart, so that
+    neighbouring threads read neighbouring words."""
     lowered = lower(program, dtype, NATIVE)
     stages = Stages(lowered.roots, dict(zip(program.inputs, axes, strict=True)))
     scalar_terms = [expr for expr in stages.handed_to_cells(SCALAR) if expr.op != "input"]
@@ -81,20 +82,27 @@ def staged_kernels(
         name = f"gpugreeks_{function_name(program)}_{part}"
         return ", ".join(inputs), outputs, "\n".join(lines), name, print_helpers()
 
+    def place(part: str, term: int, index: str, length: str) -> str:
+        by_row = f"{index} * {len(tables[part])} + {term}"
+        return by_row if part == "row" else f"{term} * {length} + {index}"
+
     def table_kernel(part: str, axis: int, terms: list[Expr]) -> Elementwise:
         body, inputs, reads = start(SCALAR, axis)
         body.compute(schedule(terms), terms)
-        stores = [f"_terms[{k} * _ind.size() + i] = {body.code(e)};" for k, e in enumerate(terms)]
-        # The first row of the table is an output too, which tells CuPy the loop's size.
-        outputs = f"{dtype} _first_term, raw {dtype} _terms"
+        stores = [
+            f"_terms[{place(part, k, 'i', '_ind.size()')}] = {body.code(e)};"
+            for k, e in enumerate(terms)
+        ]
+        # An output that is never written tells CuPy the loop's size.
+        outputs = f"{dtype} _sized, raw {dtype} _terms"
         return Elementwise._make([*finish(part + "s", inputs, outputs, body.lines + stores), reads])
 
     body, inputs, reads = start(SCALAR, CELL)
+    inputs += [f"raw {dtype} _row_terms", f"raw {dtype} _column_terms", "int64 _columns"]
     body.lines += _LOCATE
     for part, terms in tables.items():
-        inputs += [f"raw {dtype} _{part}_terms", f"int64 _{part}s"]
         for k, expr in enumerate(terms):
-            body.declare(expr, f"_{part}_terms[{k} * _{part}s + {part}]")
+            body.declare(expr, f"_{part}_terms[{place(part, k, part, '_columns')}]")
     body.compute(stages.steps[CELL], lowered.roots)
     illegal, *values = map(body.code, lowered.roots)
     outputs, stores = _results(dtype, values, illegal)

@@ -77,8 +77,9 @@ class Launcher:
             read = [inputs[k][line] if inputs[k].ndim else inputs[k] for k in text.reads]
             if terms:
                 self.kernel(text)(*read, table[:length], table)
-            tables += [table, np.int64(length)]
-        self.kernel(staged.cells)(*(inputs[k] for k in staged.cells.reads), *tables, *outputs)
+            tables.append(table)
+        read = [inputs[k] for k in staged.cells.reads]
+        self.kernel(staged.cells)(*read, *tables, np.int64(columns), *outputs)
 
 
 def _axes(value: Any) -> int:

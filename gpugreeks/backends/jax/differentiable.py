@@ -5,6 +5,7 @@ functions: wrong where branches meet, and NaN where an unselected one is infinit
 """
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -14,7 +15,7 @@ from jax.custom_derivatives import SymbolicZero
 
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, interpret
 from gpugreeks.compiler.derivative import Derivative
-from gpugreeks.compiler.graph import Expr, lock, variable
+from gpugreeks.compiler.graph import Expr, lock, variable, walk
 from gpugreeks.compiler.program import Lowering, Program
 
 # An output's name, and the sorted positions of the inputs by which it is differentiated.
@@ -26,6 +27,8 @@ OPERATIONS = BASIC_OPERATIONS | {
     "mantissa": lambda x: jnp.frexp(x)[0],
     "exponent": lambda x: jnp.frexp(x)[1].astype(x.dtype),
 }
+_WHOLE_FUNCTIONS = ("computed_as", "npdf", "ncdf")
+_LONG = 30  # operations
 
 
 class Differentiable:
@@ -39,9 +42,16 @@ class Differentiable:
     def _evaluate(self, roots: Sequence[Expr], inputs: Sequence[Any]) -> list[Any]:
         with lock:
             lowered = [self.lower(root) for root in roots]
+            kept = self._worth_keeping(roots, lowered)
         cast = [x.astype(self.dtype) for x in inputs]
         named = dict(zip(self.program.inputs, cast, strict=True))
-        return interpret(lowered, named, self.dtype, OPERATIONS)
+        return interpret(lowered, named, self.dtype, OPERATIONS, kept)
+
+    def _worth_keeping(self, roots: Sequence[Expr], lowered: Sequence[Expr]) -> set[Expr]:
+        """Long computations that several outputs read. XLA would repeat each for every one."""
+        readers = Counter(expr for root in lowered for expr in walk([root]))
+        whole = (self.lower.done.get(x) for x in walk(roots) if x.op in _WHOLE_FUNCTIONS)
+        return {x for x in whole if x is not None and readers[x] > 1 and len(walk([x])) > _LONG}
 
     def _checked(self, *inputs: Any) -> tuple[list[Any], Any]:
         """Every output, and whether any input is illegal."""

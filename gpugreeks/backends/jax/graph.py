@@ -1,6 +1,6 @@
 """Runs a lowered graph on JAX arrays."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
 import jax
@@ -39,8 +39,13 @@ BASIC_OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 def interpret(
-    roots: Sequence[Expr], inputs: Mapping[str, Any], dtype: str, operations: Operations
+    roots: Sequence[Expr],
+    inputs: Mapping[str, Any],
+    dtype: str,
+    operations: Operations,
+    kept: Container[Expr] = (),
 ) -> list[Any]:
+    """The values in `kept` are computed once into memory, not fused into their readers."""
     values: dict[Expr, Any] = {}
 
     def compute(step: Step, values: dict[Expr, Any]) -> None:
@@ -76,4 +81,6 @@ def interpret(
     with np.errstate(over="ignore"):  # a constant may be infinite in float32
         for step in schedule(roots):
             compute(step, values)
+            if isinstance(step, Expr) and step in kept:
+                values[step] = jax.lax.optimization_barrier(values[step])  # type: ignore[no-untyped-call]
     return [values[root] for root in roots]
