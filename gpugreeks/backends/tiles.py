@@ -50,6 +50,22 @@ class Tiling:
         *outer, rows, columns = self.shape
         small_planes = bool(outer) and rows * columns < _SMALLEST_PLANE
         self.joins = small_planes or (columns < _NARROW and rows > _NARROW)
+        self.row_axis = len(outer)
+        if self.joins:
+            periods = (math.prod(self.shape[k + 1 :]) for k in range(len(self.shape)))
+            self.row_axis = next(k for k, n in enumerate(periods) if n <= _SMALLEST_PLANE * 4)
+        self.view_axes = [self._axes_of(view) for view in self.views[: self.first_output]]
+        # Settled for the whole job, or a leftover tile would have a kernel compiled for it alone.
+        axes = [SCALAR] * len(job.inputs)
+        for k, along in zip([*self.arrays, *self.masked], self.view_axes, strict=True):
+            axes[k] |= along
+        self.axes = tuple(axes)
+
+    def _axes_of(self, view: Array) -> int:
+        down, *across = (bool(length > 1) for length in compact(view).shape[self.row_axis :])
+        if (down and self.joins) or (any(across) and self.shape[self.row_axis] == 1):
+            return CELL
+        return ROW * down | COLUMN * any(across)
 
     def copies(self) -> int:
         """How many of the arrays may have to be copied, tile by tile."""
@@ -59,18 +75,15 @@ class Tiling:
 
     def blocks(self, cells: int) -> Iterator[list[Array]]:
         """Views of all the arrays, with about `cells` elements each."""
-        shape = self.shape
+        shape, axis = self.shape, self.row_axis
         if self.joins:
-            axis = next(
-                k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= _SMALLEST_PLANE * 4
-            )
             group = self._group(math.prod(shape[axis + 1 :]))
             step = max(cells // math.prod(shape[axis + 1 :]) // group, 1) * group
             whole = shape[axis] // group * group
             cuts = [*range(0, whole, step), whole, shape[axis]]
             spans: list[Any] = [(slice(a, b),) for a, b in itertools.pairwise(cuts) if a < b]
         else:
-            axis, (rows, columns) = len(shape) - 2, shape[-2:]
+            rows, columns = shape[-2:]
             # Several rows share each column's terms, so cut columns before going down to one row.
             height = min(rows, max(cells // columns, 16))
             width = max(cells // height // 64, 1) * 64 if height * columns > cells else columns
@@ -99,21 +112,18 @@ class Tiling:
         if self.joins:
             group = math.gcd(rows, self._group(columns)) if rows >= self._group(columns) else rows
             rows, columns = rows // group, columns * group
-            read = [_joined(view, group, rows) for view in read]
-        inputs, axes = list(self.job.inputs), [SCALAR] * len(self.job.inputs)
+            read = [_joined(*pair, group, rows) for pair in zip(read, self.view_axes, strict=True)]
+        inputs, read = list(self.job.inputs), [compact(view) for view in read]
         masks = dict(zip(self.masked, read[len(self.arrays) :], strict=True))
         for k, view in zip(self.arrays, read, strict=False):
-            array = np.where(masks[k], np.nan, view) if k in masks else compact(view)
-            axes[k] = ROW * (array.shape[0] > 1) | COLUMN * (array.shape[1] > 1)
-            if axes[k] == SCALAR:
+            array = np.where(masks[k], np.nan, view) if k in masks else view
+            if self.axes[k] == SCALAR:
                 inputs[k] = float(array[0, 0])
                 continue
-            if rows == 1:
-                axes[k] = CELL
             plain = _is_plain(array, self.job.dtype)
             inputs[k] = array if plain else converted(array, self.job.dtype)
         outputs = [self._output(view, rows, columns) for view in block[self.first_output :]]
-        return Tile(rows, columns, tuple(axes), inputs, outputs)
+        return Tile(rows, columns, self.axes, inputs, outputs)
 
     def _output(self, view: Array, rows: int, columns: int) -> Array:
         if self.joins and view.flags.c_contiguous:
@@ -174,12 +184,12 @@ def _is_plain(array: Array, dtype: str) -> bool:
     return adjacent and array.dtype == dtype and array.flags.aligned
 
 
-def _joined(view: Array, group: int, rows: int) -> Array:
+def _joined(view: Array, axes: int, group: int, rows: int) -> Array:
     """`view` with each `group` of its rows laid end to end."""
     values = compact(view)
-    if values.size == 1:
+    if axes == SCALAR:
         return values.reshape(1, 1)
-    if values.shape[0] == 1:
+    if axes == COLUMN:
         return view[:group].reshape(1, -1)
     if values.size == len(view):
         return _repeated(values.reshape(-1), view.size // len(view)).reshape(rows, -1)

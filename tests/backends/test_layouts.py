@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpugreeks as gg
+from gpugreeks.backends.simd.kernel import Kernel
 from tests.support.contracts import MARKET, ONE, grid, table
 
 TWO = ["price", "theta"]
@@ -52,6 +53,27 @@ def test_every_layout_gives_the_same_bits(cpu_backend, layout, shape):
     result = gg.bsm("put", **ONE | {"strike": given}, outputs=TWO, backend=cpu_backend)
     assert (table(result) == flat_reference(cpu_backend, shape, strike=strike)).all()
     assert np.array_equal(given, strike)
+
+
+@pytest.mark.parametrize("shape", [(2000, 20), (2049, 4), (17, 16_385), (257, 2, 300)])
+@pytest.mark.parametrize("layout", ["plain", "masked"])
+def test_leftover_tiles_need_no_kernel_of_their_own(monkeypatch, layout, shape):
+    run, kernels, sizes = Kernel.run, set(), set()
+
+    def recording(kernel, tile):
+        kernels.add(kernel)
+        sizes.add((tile.rows, tile.columns))
+        return run(kernel, tile)
+
+    strike = np.linspace(50, 150, shape[0]).reshape(-1, *[1] * (len(shape) - 1))
+    expiry = np.linspace(0.1, 3, np.prod(shape[1:])).reshape(shape[1:])
+    expected = flat_reference("simd", shape, strike=strike, expiry=expiry)
+    monkeypatch.setattr(Kernel, "run", recording)
+    given = {"strike": LAYOUTS[layout](strike), "expiry": expiry}
+    result = gg.bsm("put", **ONE | given, outputs=TWO, backend="simd", threads=2)
+    assert len(sizes) > 1
+    assert len(kernels) == 1
+    assert (table(result) == expected).all()
 
 
 @settings(max_examples=120)
