@@ -1,17 +1,22 @@
 PYTHON ?= python3
-VENV ?= .venv
+CUDA ?= 13
+SIDE ?= 4000
+
+# The two builds of CuPy cannot share an environment.
+VENV ?= $(if $(filter 12,$(CUDA)),.venv-cuda12,.venv)
+TESTS := $(VENV)/.extra-$(if $(filter 12,$(CUDA)),test-cuda12,test)
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench test-gpu kernels coefficients
+.PHONY: demo test lint bench test-gpu instructions kernels coefficients
 
 demo: $(VENV)/.base
 	$(BIN)/gpugreeks surface call --spot 100 --strike 50:150:4000 --expiry 0.02:3:2500 \
 		--vol 25% --rate 4%
 
-test: $(VENV)/.extra-test
+test: $(TESTS)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-lint: $(VENV)/.extra-test
+lint: $(TESTS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -19,14 +24,17 @@ lint: $(VENV)/.extra-test
 bench: $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-test-gpu: $(VENV)/.extra-test
+test-gpu: $(TESTS)
 	$(BIN)/pytest --require-gpu
-	$(BIN)/python -m benchmarks.gpu
+	$(BIN)/python -m benchmarks.gpu $(SIDE)
+
+instructions: $(TESTS)
+	$(BIN)/python -m tests.simulator scripts.count_instructions
 
 kernels: $(VENV)/.base
 	$(BIN)/python scripts/write_kernels.py
 
-coefficients: $(VENV)/.extra-test
+coefficients: $(TESTS)
 	$(BIN)/python scripts/fit_coefficients.py
 
 $(BIN)/python:

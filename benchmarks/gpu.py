@@ -1,18 +1,18 @@
 """The cupy backend beside unfused CuPy, jax.jit and a kernel that only writes the same bytes.
 
-`make test-gpu` runs it. The goals are 80% of the write-only kernel in float32, and 5× unfused CuPy.
+`make test-gpu` runs it, and its one argument is the surface's side.
+The goals are 80% of the write-only kernel in float32, and 5× unfused CuPy.
 """
 
 import functools
 import os
+import sys
 from typing import Any
 
 import gpugreeks as gg
 from benchmarks import textbook
 from benchmarks.timing import Work, print_table, require_agreement
 from benchmarks.workloads import grid
-
-SIDE = 4000
 
 
 def _seconds(cupy: Any, work: Work, rounds: int = 20) -> float:
@@ -28,7 +28,7 @@ def _seconds(cupy: Any, work: Work, rounds: int = 20) -> float:
     return float(min(times))
 
 
-def _under_jax(dtype: str) -> Work | None:
+def _under_jax(dtype: str, side: int) -> Work | None:
     """JAX has a stream of its own, so this waits for it before the closing event."""
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
     import jax
@@ -38,16 +38,16 @@ def _under_jax(dtype: str) -> Work | None:
         print("jax.jit is left out: install jax[cuda13] or jax[cuda12] to time it")
         return None
     jax.config.update("jax_enable_x64", True)
-    axes = {name: jax.numpy.asarray(grid(SIDE, SIDE)[name], dtype) for name in ("strike", "expiry")}
+    axes = {name: jax.numpy.asarray(grid(side, side)[name], dtype) for name in ("strike", "expiry")}
     compiled = jax.jit(functools.partial(textbook.greeks, jax.numpy, ndtr))
     return lambda: jax.block_until_ready(compiled(**grid() | axes))
 
 
-def race_on_gpu(dtype: str) -> None:
+def race_on_gpu(dtype: str, side: int) -> None:
     import cupy
     from cupyx.scipy.special import ndtr
 
-    axes = {name: cupy.asarray(grid(SIDE, SIDE)[name], dtype) for name in ("strike", "expiry")}
+    axes = {name: cupy.asarray(grid(side, side)[name], dtype) for name in ("strike", "expiry")}
     inputs = grid() | axes
     out = gg.surface(gg.bsm, "call", **inputs)
     ours = functools.partial(gg.surface, gg.bsm, "call", **inputs, out=out)
@@ -60,11 +60,11 @@ def race_on_gpu(dtype: str) -> None:
         "gpugreeks, errors='nan'": functools.partial(ours, errors="nan"),
         "unfused CuPy": lambda: textbook.greeks(cupy, ndtr, **inputs),
     }
-    expected = gg.surface(gg.bsm, "call", **grid(SIDE, SIDE), backend="simd")
+    expected = gg.surface(gg.bsm, "call", **grid(side, side), backend="simd")
     tolerance = 1e-9 if dtype == "float64" else 1e-3
     for name, work in sides.items():
         require_agreement(name, {n: x.get() for n, x in work().items()}, expected, tolerance)
-    if jitted := _under_jax(dtype):
+    if jitted := _under_jax(dtype, side):
         require_agreement("jax.jit", jitted(), expected, tolerance)
         sides["jax.jit"] = jitted
     sides["only writing the bytes"] = lambda: write(1.0, *out.values())
@@ -72,11 +72,11 @@ def race_on_gpu(dtype: str) -> None:
     seconds = {name: _seconds(cupy, work) for name, work in sides.items()}
     written = sum(array.nbytes for array in out.values())
     rows = [
-        (n, SIDE**2 / t / 1e6, written / t / 1e9, t / seconds["gpugreeks"])
+        (n, side**2 / t / 1e6, written / t / 1e9, t / seconds["gpugreeks"])
         for n, t in seconds.items()
     ]
     headers = ["side", "million options/s", "GB/s", "time, × ours"]
-    print_table(f"{SIDE} × {SIDE} surface, 13 outputs, {dtype}", headers, rows)
+    print_table(f"{side} × {side} surface, 13 outputs, {dtype}", headers, rows)
 
 
 if __name__ == "__main__":
@@ -85,4 +85,4 @@ if __name__ == "__main__":
         raise SystemExit(f"no GPU: {status.detail}")
     print(status.detail)
     for precision in ("float32", "float64"):
-        race_on_gpu(precision)
+        race_on_gpu(precision, int(sys.argv[1]) if sys.argv[1:] else 4000)

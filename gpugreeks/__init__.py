@@ -18,9 +18,8 @@ from gpugreeks.api.implied import ImpliedVol, implied_vol
 from gpugreeks.api.model import model
 from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
-from gpugreeks.backends.protocol import BackendUnavailable
 from gpugreeks.backends.registry import backends
-from gpugreeks.errors import InputError
+from gpugreeks.errors import BackendUnavailable, InputError
 from gpugreeks.models.greeks import OUTPUTS
 from gpugreeks.models.rules import Choice, Range, Requirement
 

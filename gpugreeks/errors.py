@@ -20,6 +20,14 @@ class IllegalValue(InputError):
         return f"{self.argument}{place} = {self.value!r}: {self.rule}"
 
 
+class BackendUnavailable(RuntimeError):
+    """A backend cannot run here. The message gives the cause, and what to install."""
+
+
+class BackendAbsent(BackendUnavailable):
+    """Nothing is broken: its library is not installed, or its hardware is not there."""
+
+
 class MissingExtra(ImportError):
     """A feature needs a package that is not installed."""
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from gpugreeks.api.call import input_names
 from gpugreeks.api.catalogue import MODELS
-from gpugreeks.api.evaluation import input_names
 from gpugreeks.compiler.cuda import print_header
 from gpugreeks.models.implied_vol import implied_vol
 

@@ -4,7 +4,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import gpugreeks as gg
-from gpugreeks.backends import registry
+from gpugreeks.backends.machine import has_nvidia_driver
+from tests import simulator
+from tests.support.contracts import need
 
 settings.register_profile(
     "seeded",
@@ -20,9 +22,17 @@ os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # JAX shares a 
 for name in ("GPUGREEKS_BACKEND", "GPUGREEKS_THREADS"):
     os.environ.pop(name, None)
 
+MACHINE = pytest.StashKey()
+
 
 def pytest_addoption(parser):
     parser.addoption("--require-gpu", action="store_true", help="fail if there is no GPU")
+
+
+def pytest_configure(config):
+    """A machine with no GPU gets a simulated one, unless the real thing was asked for."""
+    wanted = not (config.getoption("--require-gpu") or has_nvidia_driver.__wrapped__())
+    config.stash[MACHINE] = simulator.install() if wanted and not simulator.obstacle() else None
 
 
 def pytest_sessionstart(session):
@@ -30,10 +40,33 @@ def pytest_sessionstart(session):
         pytest.exit(f"no GPU: {status.detail}", returncode=1)
 
 
+@pytest.fixture(scope="session")
+def cupy():
+    """CuPy, on a real GPU or a simulated one."""
+    if not (status := gg.backends()["cupy"]):
+        reason = f"a GPU: {simulator.obstacle() or status.detail}"
+        need(not simulator.is_supported(), reason)
+        pytest.skip(f"needs {reason}")
+    import cupy
+
+    return cupy
+
+
+@pytest.fixture
+def machine(request, cupy):
+    """The simulated GPU's controls and counters, which a real one does not have."""
+    simulated = request.config.stash[MACHINE]
+    if simulated is None:
+        pytest.skip("needs the controls of the simulated GPU")
+    simulated.reset()
+    yield simulated
+    simulated.reset()
+
+
 @pytest.fixture(scope="session", params=["numpy", "simd", "jax", "cupy"])
 def backend(request):
-    if request.param == "cupy" and registry.find("cupy") is None:
-        pytest.skip(f"no GPU: {gg.backends()['cupy'].detail}")
+    if request.param == "cupy":
+        request.getfixturevalue("cupy")
     return request.param
 
 

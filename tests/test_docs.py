@@ -11,10 +11,8 @@ import tomllib
 import pytest
 from distributed import LocalCluster
 
-from gpugreeks.backends import registry
 from gpugreeks.cli.app import main
-from tests.support import cupy_double
-from tests.support.contracts import ROOT, environment, need_compiler, python_command
+from tests.support.contracts import ROOT, environment, python_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -44,12 +42,11 @@ def run_command(words, monkeypatch):
 
 
 @each_page
-def test_every_code_block_runs(page, tmp_path, monkeypatch):
+def test_every_code_block_runs(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
-    if page.name == "gpu.md" and not registry.find("cupy"):
-        need_compiler()
-        cupy_double.install(monkeypatch)
+    if page.name == "gpu.md":
+        request.getfixturevalue("cupy")
     names = {"__name__": "page"}
     blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
     for language, code in blocks:

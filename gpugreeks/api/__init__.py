@@ -1,1 +1,12 @@
-"""The public functions: they check inputs, pick a backend and wrap the result."""
+"""The public functions. evaluation.py is the life of one call, which passes through these:
+
+    model.py, surface.py, implied.py   the ways in
+    call.py, conversion.py             gather the inputs, and make numbers of them
+    options.py                         settles the options
+    running.py, out.py                 choose a backend, check `out`, and run
+    lazy.py                            leaves that to tiles that run later
+    diagnosis.py                       names the culprit, if an input was illegal
+    results.py, display.py             wrap the outputs, and print them
+
+shortcut.py and repeat.py spare small and repeated calls most of it.
+"""

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpugreeks.api.arrays import adopt, home
-from gpugreeks.backends.tiles import compact, is_masked
+from gpugreeks.api.options import Values
+from gpugreeks.arrays import library_of
+from gpugreeks.arrays.layout import compact, is_masked
+from gpugreeks.arrays.library import HOST, Array, HostArray
 from gpugreeks.errors import IllegalValue, InputError
 from gpugreeks.models.rules import Choice, Rule
 
@@ -26,37 +28,25 @@ _NOT_NUMBERS = {
 }
 
 
-def convert(name: str, value: Any, rule: Rule) -> Any:
+def convert(name: str, value: Values, rule: Rule) -> float | Array:
     if type(value) is int:
         return _to_float(value)
+    words = isinstance(rule, Choice)
     if isinstance(value, str) and isinstance(rule, Choice):
         return float(rule.codes.get(value.lower(), UNKNOWN))
     if value is None:
         raise InputError(f"{name} is None: give a number, or NaN for missing data")
-    if type(value) is np.ndarray or (where := home(value)) == "host":
-        return _convert_host(name, value, rule)
-    if where == "cupy":
-        value = adopt(value)
-    if where != "dask" or not isinstance(rule, Choice):
-        _require_numbers(name, value.dtype)
-    return value
-
-
-def _convert_host(name: str, value: Any, rule: Rule) -> Any:
-    words = isinstance(rule, Choice)
+    library = library_of(value)
     try:
-        if type(value) is np.ndarray or is_masked(value):
-            array = value
-        elif hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
-            array = np.from_dlpack(value)
-        else:
-            array = np.asarray(value, object if words and isinstance(value, list | tuple) else None)
+        array = library.adopt(value, words=words)
     except ValueError as error:
         raise InputError(f"{name} is not a rectangular array: {error}") from None
-    if array.dtype.kind == "O" or (words and array.dtype.kind in "SUT"):
+    if library.is_lazy and words:  # each tile decodes its own
+        return array
+    if library is HOST and (array.dtype.kind == "O" or (words and array.dtype.kind in "SUT")):
         array = _decode(name, array, rule)
     _require_numbers(name, array.dtype)
-    if array.ndim == 0:
+    if library is HOST and array.ndim == 0:
         return math.nan if is_masked(array) and array.mask else float(array)
     return array
 
@@ -78,7 +68,7 @@ def _is_missing(item: object) -> bool:
     return item is None or type(item).__name__ in ("NAType", "MaskedConstant")
 
 
-def _decode(name: str, array: NDArray[Any], rule: Rule) -> NDArray[Any]:
+def _decode(name: str, array: HostArray, rule: Rule) -> HostArray:
     """Numbers for an array of words or of Python objects."""
     if is_masked(array):
         return _decode(name, np.where(np.ma.getmaskarray(array), None, np.asarray(array)), rule)  # type: ignore[call-overload]
@@ -111,7 +101,7 @@ def _code(item: Any, rule: Choice) -> int:
     return next((code for code in rule.codes.values() if code == item), UNKNOWN)
 
 
-def _codes(flat: NDArray[Any], rule: Choice) -> NDArray[Any]:
+def _codes(flat: HostArray, rule: Choice) -> HostArray:
     if flat.dtype.kind in "SU" and flat.itemsize:
         codes = np.zeros(len(flat), np.int8)
         for start in range(0, len(flat), _BLOCK):
@@ -126,7 +116,7 @@ def _codes(flat: NDArray[Any], rule: Choice) -> NDArray[Any]:
     return np.where(found == _MISSING, np.float32("nan"), found)
 
 
-def _match_words(words: NDArray[Any], rule: Choice, codes: NDArray[np.int8]) -> None:
+def _match_words(words: HostArray, rule: Choice, codes: NDArray[np.int8]) -> None:
     """Compares the words as integers, which is several times faster than as text."""
     raw = np.ascontiguousarray(words).view(np.uint32 if words.dtype.kind == "U" else np.uint8)
     raw = (raw.astype(np.uint8) if raw.max() < 256 else raw).reshape(len(words), -1)

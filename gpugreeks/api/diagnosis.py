@@ -1,44 +1,41 @@
 """Finds the culprit, once a kernel has reported an illegal input."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from gpugreeks.api.arrays import home, to_host
-from gpugreeks.backends.tiles import converted
+from gpugreeks.api.options import Values
+from gpugreeks.arrays import library_of, to_host
+from gpugreeks.arrays.layout import converted
+from gpugreeks.arrays.library import HOST, HostArray, Shape
 from gpugreeks.errors import IllegalValue
-from gpugreeks.models.definition import Definition
+from gpugreeks.models.definition import Definition, public_name
 from gpugreeks.models.rules import Choice
 
 
-def public_name(name: str) -> str:
-    return "kind" if name == "sign" else name
-
-
 def raise_if_illegal(
-    definition: Definition, given: Mapping[str, Any], numbers: Mapping[str, Any], dtype: str
+    definition: Definition, given: Mapping[str, Values], numbers: Mapping[str, Values], dtype: str
 ) -> None:
     """`given` has the inputs as the caller wrote them, `numbers` as the kernel sees them.
 
     Rules across inputs are applied only if `numbers` has them all.
     """
-    seen = {name: converted(to_host(value), dtype) for name, value in numbers.items()}
+    fetched = {name: to_host(value) for name, value in numbers.items()}
+    seen = {name: converted(value, dtype) for name, value in fetched.items()}
 
-    def blame(name: str, broken: Any, rule: str) -> None:
+    def blame(name: str, broken: HostArray, text: str) -> None:
         if not np.any(broken):
             return
-        written, values = given[name], np.asarray(to_host(numbers[name]))
-        index = np.unravel_index(np.argmax(broken), np.shape(broken))
-        own = tuple(min(int(i), n - 1) for i, n in zip(index[::-1], values.shape[::-1]))[::-1]  # noqa: B905
-        value = values[own].item()
-        if isinstance(definition.rule(name), Choice) and home(written) == "host":
-            value = np.asarray(written, object).reshape(values.shape)[own]
-        elif dtype == "float32" and not definition.rule(name).broken_by(np.float64(value)):
-            rule += " in float32"
-        if np.ndim(written) == 1 < values.ndim:  # an axis of a surface
-            own = (max(own),)
-        raise IllegalValue(public_name(name), own, value, rule)
+        written, values, rule = given[name], np.asarray(fetched[name]), definition.rule(name)
+        index = _first_culprit(broken, values.shape)
+        value = values[index].item()
+        if isinstance(rule, Choice) and library_of(written) is HOST:
+            value = np.asarray(written, object).reshape(values.shape)[index]
+        elif dtype == "float32" and not rule.broken_by(np.float64(value)):
+            text += " in float32"
+        if np.ndim(written) == 1 and values.ndim == 2:  # the first axis of a surface
+            index = index[:1]
+        raise IllegalValue(public_name(name), index, value, text)
 
     with np.errstate(all="ignore"):
         for name, value in seen.items():
@@ -48,3 +45,11 @@ def raise_if_illegal(
                 broken = requirement.broken_by(definition.complete(seen))
                 name = requirement.argument
                 blame(name if name in seen else "rate", broken, requirement.text)
+
+
+def _first_culprit(broken: HostArray, shape: Shape) -> Shape:
+    """Where `broken` is first true, as an index into an input that broadcasts with it."""
+    place = np.unravel_index(np.argmax(broken), np.shape(broken))
+    padded = (0,) * len(shape) + tuple(map(int, place))
+    own = padded[len(padded) - len(shape) :]
+    return tuple(min(k, length - 1) for k, length in zip(own, shape, strict=True))

@@ -1,20 +1,22 @@
 """Implied volatility."""
 
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpugreeks.api.arrays import home, to_host
-from gpugreeks.api.evaluation import evaluate, gather, prepare
+from gpugreeks.api.call import gather, prepare
+from gpugreeks.api.evaluation import evaluate
 from gpugreeks.api.options import BackendName, Kind, Values
 from gpugreeks.api.results import Result, output
+from gpugreeks.arrays import library_of, scope_of
+from gpugreeks.arrays.library import Array, HostArray
 from gpugreeks.models import implied_vol as solver
 
 
-def _reasons(status: Any) -> Any:
-    return np.array(solver.REASONS)[status]
+def _reasons(status: HostArray) -> HostArray:
+    return np.asarray(np.array(solver.REASONS)[status])
 
 
 class ImpliedVol(Result):
@@ -27,16 +29,13 @@ class ImpliedVol(Result):
     status = output("status")
 
     @property
-    def reason(self) -> Any:
+    def reason(self) -> Array:
         """One of "ok", "below_intrinsic", "above_maximum", "expired" and "missing"."""
-        status = self._values["status"]
-        if home(status) == "dask":
-            names = status.map_blocks(_reasons, meta=_reasons(np.zeros([0] * status.ndim, int)))
-        else:
-            names = _reasons(to_host(status))
+        status = self._arrays()["status"]
+        names = library_of(status).map_on_host(_reasons, status)
         return self._labels.wrap("reason", names if names.ndim else str(names))
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> dict[str, HostArray]:
         columns = super()._columns()
         return columns | {"reason": _reasons(columns["status"])}
 
@@ -65,6 +64,8 @@ def implied_vol(
     inputs |= {"dividend": dividend, "carry": carry}
     call = prepare(solver.implied_vol, gather(solver.implied_vol, kind, inputs))
     options = {"backend": backend, "dtype": dtype, "errors": errors, "threads": threads}
-    values, ran = evaluate(call, options)
-    values = dict(values.items())
-    return ImpliedVol(values | {"status": values["status"].astype("int8")}, ran, call.labels)
+    computed = evaluate(call, call.settle(options))
+    values = dict(computed.values.items())
+    with scope_of(values["status"]):
+        values["status"] = values["status"].astype("int8")
+    return ImpliedVol(values, computed.backend, call.labels)

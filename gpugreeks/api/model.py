@@ -5,10 +5,11 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Any, overload
 
-from gpugreeks.api.evaluation import evaluate, gather, prepare
-from gpugreeks.api.options import OPTION_NAMES, Kind, Options
+from gpugreeks.api import evaluation
+from gpugreeks.api.call import prepare
+from gpugreeks.api.options import Kind, Options
 from gpugreeks.api.results import Greeks
-from gpugreeks.api.shortcut import try_directly
+from gpugreeks.api.shortcut import SHORTCUT_BACKEND, try_directly
 from gpugreeks.errors import InputError
 from gpugreeks.models import definition as definitions
 from gpugreeks.models.definition import Definition
@@ -22,11 +23,6 @@ years, `vol` and `rate` are decimals. The options are `outputs` (names; all by d
 """
 
 
-def split_options(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Takes the options out of `keywords`, which leaves the inputs."""
-    return {name: keywords.pop(name) for name in OPTION_NAMES.intersection(keywords)}
-
-
 class Model:
     """A function from a contract's inputs to its price and Greeks."""
 
@@ -36,12 +32,9 @@ class Model:
         self.__doc__ = (inspect.getdoc(definition.price) or definition.name) + _OPTIONS_HELP
 
     def __call__(self, kind: Kind, **keywords: Any) -> Greeks:
-        if (found := try_directly(self.definition, kind, keywords)) is not None:
-            return Greeks(found, "simd")
-        options = split_options(keywords)
-        call = prepare(self.definition, gather(self.definition, kind, keywords))
-        values, backend = evaluate(call, options)
-        return Greeks(values, backend, call.labels)
+        if (shortcut := try_directly(self.definition, kind, keywords)) is not None:
+            return Greeks(shortcut, SHORTCUT_BACKEND)
+        return evaluation.price(self.definition, kind, keywords, prepare)
 
     @functools.cached_property
     def __signature__(self) -> inspect.Signature:
@@ -88,7 +81,7 @@ def model(
     `requires` lists rules across inputs.
     """
 
-    def decorate(price: Callable[..., Any]) -> Model:
-        return Model(definitions.model(requires=requires, greeks=None, **rules)(price))
+    def decorate(formula: Callable[..., Any]) -> Model:
+        return Model(definitions.model(requires=requires, greeks=None, **rules)(formula))
 
     return decorate if price is None else decorate(price)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpugreeks.api.arrays import to_host
 from gpugreeks.api.conversion import convert
 from gpugreeks.api.model import definition_of
 from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
+from gpugreeks.arrays import to_host
 from gpugreeks.errors import IllegalValue, InputError
 from gpugreeks.models.rules import FINITE, NON_NEGATIVE, POSITIVE, Range
 

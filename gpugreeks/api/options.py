@@ -4,14 +4,13 @@ import functools
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpugreeks.api.arrays import adopt, home, is_a, overlap
+from gpugreeks.arrays.library import Array
 from gpugreeks.backends import registry
-from gpugreeks.backends.protocol import Job
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import ALIASES
 
@@ -19,17 +18,58 @@ Values: TypeAlias = Any  # a number, or any array or column of numbers; the libr
 Kind: TypeAlias = Any  # a word, a sign, or any array or column of them
 BackendName: TypeAlias = Literal["auto", "cupy", "jax", "simd", "numpy"]
 
+AUTO = "auto"
+_BACKENDS = (AUTO, *registry.NAMES)
+_DTYPES = ("float64", "float32")
+
 
 class Options(TypedDict, total=False):
+    """As the caller gives them."""
+
     outputs: str | Iterable[str] | None
     backend: BackendName | str | None
     dtype: DTypeLike | None
-    out: Mapping[str, Any] | None
+    out: Mapping[str, Array] | None
     errors: Literal["raise", "nan"]
     threads: int | None
 
 
 OPTION_NAMES = frozenset(Options.__annotations__)
+
+
+class Settings(NamedTuple):
+    """Checked, and with their defaults, so that they hold for work that runs later or elsewhere."""
+
+    outputs: tuple[str, ...]
+    backend: str
+    dtype: str
+    dtype_was_asked: bool
+    raising: bool
+    threads: int | None
+    out: Mapping[str, Array] | None = None
+    order: str = "C"
+
+
+def split_options(keywords: Mapping[str, Any]) -> tuple[dict[str, Values], dict[str, Any]]:
+    """The inputs, and the options."""
+    inputs = dict(keywords)
+    return inputs, {name: inputs.pop(name) for name in OPTION_NAMES.intersection(keywords)}
+
+
+def settle(
+    options: Mapping[str, Any], known: tuple[str, ...], dtype_of_inputs: str, order: str = "C"
+) -> Settings:
+    dtype = options.get("dtype")
+    return Settings(
+        check_outputs(options.get("outputs"), known),
+        check_backend(options.get("backend")),
+        dtype_of_inputs if dtype is None else check_dtype(dtype),
+        dtype is not None,
+        check_word("errors", options.get("errors", "raise"), ("raise", "nan")) == "raise",
+        check_threads(options.get("threads")),
+        options.get("out"),
+        order,
+    )
 
 
 def check_word(name: str, value: object, allowed: tuple[str, ...]) -> str:
@@ -50,26 +90,20 @@ def check_outputs(outputs: Any, known: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(map(str, dict.fromkeys(chosen)))
 
 
-def _environment(name: str) -> str | None:
-    return os.environ.get(name) or None
-
-
 def check_backend(backend: object) -> str:
-    allowed = ("auto", *registry.NAMES)
     if backend is not None:
-        return check_word("backend", backend, allowed)
-    default = _environment("GPUGREEKS_BACKEND")
-    return "auto" if default is None else check_word("GPUGREEKS_BACKEND", default, allowed)
+        return check_word("backend", backend, _BACKENDS)
+    default = os.environ.get("GPUGREEKS_BACKEND")
+    return check_word("GPUGREEKS_BACKEND", default, _BACKENDS) if default else AUTO
 
 
 def check_threads(threads: object) -> int | None:
-    name = "threads"
-    if threads is None:
-        name, text = "GPUGREEKS_THREADS", _environment("GPUGREEKS_THREADS")
-        if text is None:
-            return None
-        threads = int(text) if text.strip().isdecimal() else text
-    return check_whole_number(name, threads)
+    if threads is not None:
+        return check_whole_number("threads", threads)
+    text = os.environ.get("GPUGREEKS_THREADS")
+    if not text:
+        return None
+    return check_whole_number("GPUGREEKS_THREADS", int(text) if text.strip().isdecimal() else text)
 
 
 def check_whole_number(name: str, value: object) -> int:
@@ -80,55 +114,11 @@ def check_whole_number(name: str, value: object) -> int:
 
 def check_dtype(dtype: Any) -> str:
     try:
-        return check_word("dtype", _dtype_name(dtype), ("float64", "float32"))
+        return check_word("dtype", _dtype_name(dtype), _DTYPES)
     except TypeError:
-        return check_word("dtype", dtype, ("float64", "float32"))
+        return check_word("dtype", dtype, _DTYPES)
 
 
 @functools.lru_cache(64)
 def _dtype_name(dtype: Any) -> str:
     return str(np.dtype(dtype).name)
-
-
-def settle(options: Mapping[str, Any], known: tuple[str, ...], dtype: str) -> dict[str, Any]:
-    """The options checked and with their defaults, for work that runs later or elsewhere."""
-    return {
-        "outputs": check_outputs(options.get("outputs"), known),
-        "backend": check_backend(options.get("backend")),
-        "errors": check_word("errors", options.get("errors", "raise"), ("raise", "nan")),
-        "threads": check_threads(options.get("threads")),
-        "dtype": dtype,
-    }
-
-
-def check_out(out: Any, job: Job, known: tuple[str, ...], on_gpu: bool) -> list[Any]:
-    """For each of the job's outputs, the caller's array or None."""
-    if not isinstance(out, Mapping):
-        raise InputError("out must be an earlier result, or a mapping from output name to array")
-    named = {check_word("out", ALIASES.get(name, name), known): out[name] for name in out}
-    arrays = {name: named[name] for name in job.program.outputs if name in named}
-    for name, array in arrays.items():
-        label = f"out[{name!r}]"
-        if is_a(array, "xarray", "DataArray"):
-            array = arrays[name] = array.data
-        if on_gpu and home(array) == "cupy":
-            array = arrays[name] = adopt(array)
-        elif not isinstance(array, np.ndarray) or hasattr(array, "mask"):
-            wanted = "NumPy or CuPy" if on_gpu else "NumPy"
-            raise InputError(f"{label} must be a {wanted} array, not {type(array).__name__}")
-        elif not array.flags.writeable:
-            raise InputError(f"{label} is read-only")
-        if array.shape != job.shape:
-            raise InputError(f"{label} has shape {array.shape}, but the result has {job.shape}")
-        if array.dtype != job.dtype:
-            raise InputError(f"{label} has dtype {array.dtype}, but the result has {job.dtype}")
-        if array.size and any(
-            n > 1 and not s for n, s in zip(array.shape, array.strides, strict=True)
-        ):
-            raise InputError(f"{label} is a broadcast view: its elements share memory")
-        for other in list(arrays)[: list(arrays).index(name)]:
-            if overlap(array, arrays[other]):
-                raise InputError(f"{label} shares memory with out[{other!r}]")
-    if len({type(array).__module__.split(".")[0] == "cupy" for array in arrays.values()}) > 1:
-        raise InputError("out mixes arrays on the host with arrays on the GPU")
-    return [arrays.get(name) for name in job.program.outputs]

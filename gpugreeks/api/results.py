@@ -1,38 +1,43 @@
 """What a call returns: named arrays that print, pickle and convert."""
 
-import functools
+import dataclasses
 import math
 import numbers
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import ItemsView, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
-from gpugreeks.api import display, frames
-from gpugreeks.api.arrays import is_a, own_precision, to_host
-from gpugreeks.api.labels import NO_LABELS, Labels
+from gpugreeks.api import display
 from gpugreeks.api.options import check_outputs
+from gpugreeks.arrays import (
+    labels_on_host,
+    library_for,
+    library_of,
+    pandas,
+    polars,
+    scope_of,
+    xarray,
+)
+from gpugreeks.arrays.labels import NO_LABELS, Labels, shape_of
+from gpugreeks.arrays.library import Array, HostArray, Shape
 from gpugreeks.errors import InputError
 from gpugreeks.models.greeks import ALIASES, DERIVATIVES
 
 
-class Result(Mapping[str, Any]):
+class Result(Mapping[str, Array]):
     """A read-only mapping from name to array, whose names are attributes too."""
 
-    __slots__ = ("_backend", "_days", "_labels", "_values")
+    __slots__ = ("_backend", "_days", "_labels", "_values", "_wait")
     _WORDS: ClassVar[Mapping[str, Sequence[str]]] = {}
 
     def __init__(
         self,
-        values: Mapping[str, Any],
+        values: Mapping[str, Array],
         backend: str,
         labels: Labels = NO_LABELS,
         days: float | None = None,
     ) -> None:
         self._values, self._backend, self._labels, self._days = values, backend, labels, days
-        if backend == "jax":
-            _register_pytree(type(self))
+        self._wait = library_for(backend).receive(type(self), values)
 
     @property
     def backend(self) -> str:
@@ -40,12 +45,16 @@ class Result(Mapping[str, Any]):
         return self._backend
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(np.shape(next(iter(self._values.values()))))
+    def shape(self) -> Shape:
+        """The shape of each output."""
+        return shape_of(self._values)
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> Array:
         name = ALIASES.get(name, name)
         return self._labels.wrap(name, self._values[name])
+
+    def items(self) -> ItemsView[str, Array]:
+        return super().items() if self._labels.as_xarray else self._values.items()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -56,40 +65,56 @@ class Result(Mapping[str, Any]):
     def __contains__(self, name: Any) -> bool:
         return ALIASES.get(name, name) in tuple(self._values)
 
+    def __copy__(self) -> Self:
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._values, self._backend, self._labels, self._days)
+        values = {name: library_of(x).for_pickle(x) for name, x in self._arrays().items()}
+        return type(self), (values, self._backend, labels_on_host(self._labels), self._days)
 
     def __repr__(self) -> str:
         units = "" if self._days is None else f", in market units ({self._days:g} days a year)"
         title = f"{type(self).__name__} from {self._backend}{units}"
-        return display.describe(title, dict(self._values.items()), self._WORDS)
+        return display.describe(title, self._arrays(), self._WORDS)
+
+    def _arrays(self) -> dict[str, Array]:
+        """The outputs without labels, and safe to use: a GPU may still be making them."""
+        if self._wait is not None:
+            self._wait()
+        return dict(self._values.items())
+
+    def _flatten(self) -> tuple[list[Array], tuple[Any, ...]]:
+        """As a tree's leaves and the rest. Labels cannot be compared, so they stay behind."""
+        return list(self._values.values()), (tuple(self), self._backend, self._days)
+
+    @classmethod
+    def _unflatten(cls, rest: tuple[Any, ...], leaves: Sequence[Array]) -> Self:
+        names, backend, days = rest
+        return cls(dict(zip(names, leaves, strict=True)), backend, days=days)
 
     def to_numpy(self) -> Self:
         """The same result in NumPy arrays: computed if it was lazy, and fetched from any device."""
-        values = dict(self._values)
-        if is_a(next(iter(values.values())), "dask.array", "Array"):
-            (values,) = sys.modules["dask"].compute(values)
-        fetched = {name: to_host(value) for name, value in values.items()}
+        values = self._arrays()
+        fetched = library_of(next(iter(values.values()))).fetch_all(values)
         plain = {name: value if value.ndim else value[()] for name, value in fetched.items()}
-        labels = self._labels
-        labels = Labels(labels.dims, labels.coords, labels.index)
+        labels = dataclasses.replace(labels_on_host(self._labels), as_xarray=False)
         return type(self)(plain, self._backend, labels, self._days)
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> dict[str, HostArray]:
         return dict(self.to_numpy()._values)
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row per element, and the index of any pandas inputs."""
-        return frames.to_pandas(self._columns(), self._labels)
+        return pandas.to_frame(self._columns(), labels_on_host(self._labels))
 
     def to_polars(self) -> Any:
         """A DataFrame with a row per element."""
-        return frames.to_polars(self._columns(), self._labels)
+        return polars.to_frame(self._columns(), labels_on_host(self._labels))
 
     def to_xarray(self) -> Any:
         """A Dataset. A lazy result stays lazy."""
-        lazy = self._backend == "dask"
-        return frames.to_xarray(dict(self._values) if lazy else self._columns(), self._labels)
+        values = self._arrays() if library_for(self._backend).is_lazy else self._columns()
+        return xarray.to_dataset(values, labels_on_host(self._labels))
 
 
 def output(name: str) -> Any:
@@ -101,16 +126,6 @@ def output(name: str) -> Any:
             raise AttributeError(f"{name} was not among the outputs asked for: {have}") from None
 
     return property(get)
-
-
-@functools.cache
-def _register_pytree(kind: type[Result]) -> None:
-    """Labels may hold traced values and cannot be compared, so they stay behind."""
-    sys.modules["jax"].tree_util.register_pytree_node(
-        kind,
-        lambda result: (list(result._values.values()), (tuple(result), result._days)),
-        lambda kept, leaves: kind(dict(zip(kept[0], leaves, strict=True)), "jax", days=kept[1]),
-    )
 
 
 def market_scale(name: str, days: float) -> float:
@@ -127,7 +142,8 @@ def unit_of(name: str) -> str:
 class Greeks(Result):
     """A price and its Greeks, per unit and per year, by attribute or by name."""
 
-    __slots__ = ()
+    __slots__ = ("_repeat",)
+    _repeat: Any  # set by repeat.py
 
     price = output("price")
     delta = output("delta")
@@ -149,8 +165,8 @@ class Greeks(Result):
             raise InputError("this result is in market units already")
         if not (isinstance(days, numbers.Real) and 0 < days < math.inf):
             raise InputError(f"days = {days!r}: must be finite and > 0")
-        values = dict(self._values.items())
-        with own_precision(*values.values()):
+        values = self._arrays()
+        with scope_of(next(iter(values.values()))):
             scaled = {name: x / float(market_scale(name, days)) for name, x in values.items()}
         return Greeks(scaled, self._backend, self._labels, days)
 
@@ -159,4 +175,5 @@ class Greeks(Result):
         from gpugreeks.plots.surfaces import plot_outputs
 
         names = check_outputs(outputs or None, tuple(self))
-        return plot_outputs({name: self._values[name] for name in names}, self._labels)
+        values = self._arrays()
+        return plot_outputs({name: values[name] for name in names}, self._labels)

@@ -7,76 +7,78 @@ illegal, is left to the general path, which alone raises.
 import functools
 import operator
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpugreeks.api.evaluation import input_names
-from gpugreeks.api.options import OPTION_NAMES, check_outputs
+from gpugreeks.api.call import input_names
+from gpugreeks.api.options import AUTO, OPTION_NAMES, Kind, Values, check_outputs
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends import registry
+from gpugreeks.backends.protocol import Direct
 from gpugreeks.compiler.program import CELL, SCALAR
 from gpugreeks.models.definition import Definition
 from gpugreeks.models.rules import Choice
 
+SHORTCUT_BACKEND = "simd"
+
 _NUMBERS = frozenset({float, int, np.float64, np.ndarray})
-_ON_SIMD = (None, "", "auto", "simd")
-_VARIABLE = "GPUGREEKS_BACKEND"
-# os.environ takes as long to miss a key as a whole call takes; the dict behind it does not.
-_ENVIRONMENT, _KEY = getattr(os.environ, "_data", None), os.environ.encodekey(_VARIABLE)
+_SUITABLE = (None, "", AUTO, SHORTCUT_BACKEND)
 
 
 class _Plan(NamedTuple):
-    pick: Callable[[Any], Any]  # the inputs, in the kernel's order
-    words: tuple[tuple[int, Any], ...]  # the places of inputs given as words, and their codes
-    run: Callable[[list[Any]], tuple[dict[str, Any], bool] | None]
+    pick: Callable[[Sequence[Values]], Sequence[Values]]  # the inputs, in the kernel's order
+    words: dict[int, Mapping[str, int]]  # the places of inputs given as words, and their codes
+    run: Direct
 
 
 def try_directly(
-    definition: Definition, kind: Any, keywords: dict[str, Any]
-) -> dict[str, Any] | None:
-    """The outputs from the simd backend, or None."""
-    chosen = "backend" in keywords or _ENVIRONMENT is None or _KEY in _ENVIRONMENT
-    if chosen and (keywords.get("backend") or os.environ.get(_VARIABLE)) not in _ON_SIMD:
+    definition: Definition, kind: Kind, keywords: dict[str, Values]
+) -> dict[str, HostArray] | None:
+    """The outputs, or None if the call needs the general path."""
+    if (keywords.get("backend") or os.environ.get("GPUGREEKS_BACKEND")) not in _SUITABLE:
         return None
     outputs, values = keywords.get("outputs"), (kind, *keywords.values())
     if type(outputs) is list:
         outputs = tuple(outputs)
     try:
-        simd: Any = registry.find("simd")
-        plan = _plan(simd, definition, outputs, *keywords, *map(type, values))
+        backend = registry.find(SHORTCUT_BACKEND)
+        plan = _plan(backend, definition, outputs, tuple(keywords), *map(type, values))
         if plan is None:
             return None
-        pick, words, run = plan
-        inputs = [*pick(values)]
-        for place, codes in words:
+        inputs = [*plan.pick(values)]
+        for place, codes in plan.words.items():
             inputs[place] = codes[inputs[place].lower()]
     except (TypeError, ValueError, KeyError):
         return None
-    done = run(inputs)
-    return None if done is None or done[1] else done[0]
+    done = plan.run(inputs)
+    if done is None:
+        return None
+    found, illegal = done
+    return None if illegal else found
 
 
 @functools.lru_cache(1024)
-def _plan(simd: Any, definition: Definition, outputs: Any, *signature: Any) -> _Plan | None:
-    keywords = ("sign", *signature[: len(signature) // 2])
-    types = dict(zip(keywords, signature[len(signature) // 2 :], strict=True))
+def _plan(
+    backend: Any, definition: Definition, outputs: object, keywords: tuple[str, ...], *kinds: type
+) -> _Plan | None:
+    """`kinds` are the types of `kind` and of each keyword's value."""
+    types = dict(zip(("sign", *keywords), kinds, strict=True))
     options = {name for name in OPTION_NAMES & set(types) if types[name] is not type(None)}
-    if simd is None or options - {"outputs", "backend"} or "errors" in types:
+    if backend is None or options - {"outputs", "backend"} or "errors" in types:
         return None
     if "outputs" in options and types["outputs"] not in (str, tuple, list):
         return None
-    names = input_names(definition, tuple(k for k in keywords[1:] if k not in OPTION_NAMES))
-    rules = {place: definition.rule(name) for place, name in enumerate(names)}
-    words = {
-        p: rule.codes
-        for p, rule in rules.items()
-        if isinstance(rule, Choice) and types[names[p]] is str
-    }
-    if not all(place in words or types[name] in _NUMBERS for place, name in enumerate(names)):
-        return None
+    names = input_names(definition, tuple(k for k in keywords if k not in OPTION_NAMES))
+    words = {}
+    for place, name in enumerate(names):
+        rule = definition.rule(name)
+        if isinstance(rule, Choice) and types[name] is str:
+            words[place] = rule.codes
+        elif types[name] not in _NUMBERS:
+            return None
     program = definition.program(check_outputs(outputs, definition.outputs), names)
     axes = tuple(CELL if types[name] is np.ndarray else SCALAR for name in names)
-    run = simd.direct(program, "float64", axes)
-    pick = operator.itemgetter(*map(keywords.index, names))
-    return _Plan(pick, tuple(words.items()), run)
+    pick = operator.itemgetter(*map(list(types).index, names))
+    return _Plan(pick, words, backend.direct(program, "float64", axes))

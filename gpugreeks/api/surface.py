@@ -3,18 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from gpugreeks.api.arrays import home, is_a, own_precision
-from gpugreeks.api.conversion import convert
-from gpugreeks.api.diagnosis import public_name
-from gpugreeks.api.evaluation import Call, evaluate, gather, prepare
-from gpugreeks.api.labels import Labels, along
-from gpugreeks.api.model import definition_of, split_options
-from gpugreeks.api.options import Kind, check_word
+from gpugreeks.api import evaluation
+from gpugreeks.api.call import Call, as_numbers, library_of_all
+from gpugreeks.api.model import definition_of
+from gpugreeks.api.options import Kind, Values, check_word
 from gpugreeks.api.results import Greeks
+from gpugreeks.arrays import labeller_of, library_of, to_host, unlabelled
+from gpugreeks.arrays.labels import Labels
+from gpugreeks.arrays.library import Array, Shape
 from gpugreeks.errors import InputError
-from gpugreeks.models.definition import Definition
+from gpugreeks.models.definition import Definition, public_name
 
 
 def surface(
@@ -32,60 +30,47 @@ def surface(
     "F" for column-major ones. With `chunks`, as Dask spells them, the outputs are lazy.
     """
     check_word("order", order, ("C", "F"))
-    options = split_options(keywords)
-    call = prepare_surface(definition_of(model), kind, keywords)
-    if chunks is not None:
-        call.home, options["chunks"] = "dask", chunks
-    return Greeks(*evaluate(call, options, order), call.labels)
+    return evaluation.price(definition_of(model), kind, keywords, prepare_surface, order, chunks)
 
 
-def prepare_surface(definition: Definition, kind: Kind, inputs: dict[str, Any]) -> Call:
-    given = gather(definition, kind, inputs)
-    dims = (definition.first_axis, "expiry")
-    axes = {name: _axis(name, given[name], definition) for name in dims}
-    shape = tuple(len(axis) for axis in axes.values())
-    others = {name: _on_grid(name, x, axes) for name, x in given.items() if name not in dims}
-    for name, value in others.items():
-        _require_fit(name, value, shape, dims)
-    with own_precision(*axes.values()):
-        grid = {dims[0]: axes[dims[0]][:, None], "expiry": axes["expiry"][None, :]}
-    call = prepare(definition, given | others | grid)
-    call.given = call.given | axes
-    # Copies, so that the labels outlast any change to the caller's arrays.
-    ticks = {name: x.copy() if home(x) == "host" else x for name, x in axes.items()}
-    call.labels = Labels(dims, ticks)
-    return call
+def prepare_surface(definition: Definition, given: dict[str, Values]) -> Call:
+    down = definition.first_axis
+    rows, columns = (
+        _axis(definition, down, given[down]),
+        _axis(definition, "expiry", given["expiry"]),
+    )
+    axes, shape = {down: rows, "expiry": columns}, (len(rows), len(columns))
+
+    numbers = dict(given)
+    for name, value in given.items():
+        if type(value) is float or name in axes:
+            continue
+        if (labeller := labeller_of(value)) is not None:
+            on_host = {dim: to_host(axis) for dim, axis in axes.items()}
+            given[name] = value = labeller.on_grid(public_name(name), value, on_host)
+        numbers[name] = value = as_numbers(definition, name, value)
+        if not isinstance(value, float):
+            _require_fit(public_name(name), value.shape, shape, down)
+    numbers[down], numbers["expiry"] = library_of(rows).as_column(rows), columns
+
+    arrays = {name: value for name, value in numbers.items() if type(value) is not float}
+    ticks = {name: library_of(axis).snapshot(axis) for name, axis in axes.items()}
+    labels = Labels(tuple(axes), ticks)
+    return Call(definition, given | axes, numbers, arrays, shape, labels, library_of_all(arrays))
 
 
-def _axis(name: str, value: Any, definition: Definition) -> Any:
-    plain = value.data if is_a(value, "xarray", "DataArray") else value
-    axis = convert(name, plain, definition.rule(name))
-    if np.ndim(axis) != 1:
-        raise InputError(
-            f"{name} must be one-dimensional on a surface, not of shape {np.shape(axis)}"
-        )
+def _axis(definition: Definition, name: str, value: Values) -> Array:
+    axis = as_numbers(definition, name, unlabelled(value))
+    shape = () if isinstance(axis, float) else axis.shape
+    if len(shape) != 1:
+        raise InputError(f"{name} must be one-dimensional on a surface, not of shape {shape}")
     return axis
 
 
-def _on_grid(name: str, value: Any, axes: dict[str, Any]) -> Any:
-    """A DataArray goes by the names of its dimensions; all else goes by position."""
-    if is_a(value, "pandas", "Series") or is_a(value, "pandas", "DataFrame"):
-        return np.asarray(value)
-    if not is_a(value, "xarray", "DataArray"):
-        return value
-    if not set(value.dims) <= set(axes):
-        raise InputError(f"{public_name(name)} has dimensions {value.dims}, not {tuple(axes)}")
-    for dim in value.dims:
-        if dim in value.coords and not np.array_equal(value.coords[dim], axes[dim]):
-            raise InputError(f"{public_name(name)} has other {dim} coordinates than the surface")
-    return along(value, tuple(axes))
-
-
-def _require_fit(name: str, value: Any, shape: tuple[int, ...], dims: tuple[str, str]) -> None:
-    own = tuple(value.shape if hasattr(value, "shape") else np.asarray(value, object).shape)
-    if len(own) > 2 or any(n not in (1, m) for n, m in zip(own[::-1], shape[::-1], strict=False)):
-        hint = f"; for one value per {dims[0]}, pass it as a column" if own == shape[:1] else ""
+def _require_fit(name: str, own: Shape, shape: Shape, down: str) -> None:
+    lengths = zip(reversed(own), reversed(shape), strict=False)
+    if len(own) > 2 or any(length not in (1, whole) for length, whole in lengths):
+        hint = f"; for one value per {down}, pass it as a column" if own == shape[:1] else ""
         raise InputError(
-            f"{public_name(name)} has shape {own}, which does not broadcast to the surface's "
-            f"{shape}{hint}"
+            f"{name} has shape {own}, which does not broadcast to the surface's {shape}{hint}"
         )

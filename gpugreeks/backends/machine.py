@@ -1,8 +1,10 @@
-"""The cores and memory that this process may use, containers' limits included."""
+"""The cores, memory and GPU driver that this process may use, containers' limits included."""
 
+import ctypes
 import functools
 import math
 import os
+import sys
 from pathlib import Path
 
 _CGROUP = Path("/sys/fs/cgroup")
@@ -52,6 +54,15 @@ def free_memory() -> float:
         taken = _number(group / "memory.stat", used)
         free = min(free, _number(group / limit) - (0 if taken == math.inf else taken))
     return free
+
+
+@functools.cache
+def has_nvidia_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
 
 
 def readable_size(size: float) -> str:

@@ -10,13 +10,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpugreeks.arrays.layout import compact, converted, is_masked
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends import machine, threads
 from gpugreeks.backends.protocol import Job
 from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR
-
-Array = NDArray[Any]
 
 _NARROW = 48  # rows shorter than this are joined, to fill the vectors
 _JOINED = 512
@@ -34,11 +33,11 @@ class Tile:
     columns: int
     axes: tuple[int, ...]
     inputs: list[Any]
-    outputs: list[Array]
+    outputs: list[HostArray]
 
 
 class Tiling:
-    def __init__(self, job: Job, outputs: Sequence[Array]) -> None:
+    def __init__(self, job: Job, outputs: Sequence[HostArray]) -> None:
         self.job = job
         self.arrays = [k for k, value in enumerate(job.inputs) if not isinstance(value, float)]
         masks = {k: np.ma.getmaskarray(x) for k, x in enumerate(job.inputs) if is_masked(x)}
@@ -61,7 +60,7 @@ class Tiling:
             axes[k] |= along
         self.axes = tuple(axes)
 
-    def _axes_of(self, view: Array) -> int:
+    def _axes_of(self, view: HostArray) -> int:
         down, *across = (bool(length > 1) for length in compact(view).shape[self.row_axis :])
         if (down and self.joins) or (any(across) and self.shape[self.row_axis] == 1):
             return CELL
@@ -73,7 +72,7 @@ class Tiling:
             return sum(not view.flags.c_contiguous for view in self.views) + len(self.arrays)
         return sum(not _is_plain(v, self.job.dtype) for v in self.views) + 2 * len(self.masked)
 
-    def blocks(self, cells: int) -> Iterator[list[Array]]:
+    def blocks(self, cells: int) -> Iterator[list[HostArray]]:
         """Views of all the arrays, with about `cells` elements each."""
         shape, axis = self.shape, self.row_axis
         if self.joins:
@@ -100,13 +99,13 @@ class Tiling:
     def _group(period: int) -> int:
         return 1 if period >= _JOINED else 16 * math.ceil(_JOINED / period / 16)
 
-    def run(self, block: list[Array], kernel: Callable[[Tile], bool]) -> bool:
+    def run(self, block: list[HostArray], kernel: Callable[[Tile], bool]) -> bool:
         tile, targets = self.tile(block), block[self.first_output :]
         illegal = kernel(tile)
         self.write_back(tile, targets)
         return illegal
 
-    def tile(self, block: list[Array]) -> Tile:
+    def tile(self, block: list[HostArray]) -> Tile:
         rows, columns = block[0].shape[0], math.prod(block[0].shape[1:])
         read = block[: self.first_output]
         if self.joins:
@@ -125,14 +124,14 @@ class Tiling:
         outputs = [self._output(view, rows, columns) for view in block[self.first_output :]]
         return Tile(rows, columns, self.axes, inputs, outputs)
 
-    def _output(self, view: Array, rows: int, columns: int) -> Array:
+    def _output(self, view: HostArray, rows: int, columns: int) -> HostArray:
         if self.joins and view.flags.c_contiguous:
             view = view.reshape(rows, columns)
         usable = view.shape == (rows, columns) and _is_plain(view, self.job.dtype)
         return view if usable else np.empty((rows, columns), self.job.dtype)
 
     @staticmethod
-    def write_back(tile: Tile, targets: list[Array]) -> None:
+    def write_back(tile: Tile, targets: list[HostArray]) -> None:
         for output, target in zip(tile.outputs, targets, strict=True):
             if output.base is None:
                 target[...] = output.reshape(target.shape)
@@ -140,7 +139,7 @@ class Tiling:
 
 def run_on_threads(
     job: Job,
-    outputs: Sequence[Array],
+    outputs: Sequence[HostArray],
     kernel: Callable[[Tile], bool],
     *,
     least_cells_per_thread: int = 1,
@@ -160,31 +159,12 @@ def run_on_threads(
     return threads.any_of(lambda block: tiling.run(block, kernel), blocks, workers)
 
 
-def is_masked(value: object) -> bool:
-    return (
-        isinstance(value, np.ndarray) and type(value) is not np.ndarray and hasattr(value, "mask")
-    )
-
-
-def compact(array: Array) -> Array:
-    """`array` without the repeats of its broadcast axes."""
-    return array[(..., *(slice(None) if stride else slice(1) for stride in array.strides))]
-
-
-def converted(array: Array, dtype: str) -> Array:
-    """A dense copy of `dtype`, with NaN for masked elements and no broadcast repeats."""
-    with np.errstate(over="ignore"):  # too large for float32: the kernel reports the infinity
-        if is_masked(array):
-            return np.ma.filled(array.astype(dtype), np.nan)
-        return np.array(compact(array), dtype, order="C")
-
-
-def _is_plain(array: Array, dtype: str) -> bool:
+def _is_plain(array: HostArray, dtype: str) -> bool:
     adjacent = array.shape[-1] == 1 or array.strides[-1] in (0, array.itemsize)
     return adjacent and array.dtype == dtype and array.flags.aligned
 
 
-def _joined(view: Array, axes: int, group: int, rows: int) -> Array:
+def _joined(view: HostArray, axes: int, group: int, rows: int) -> HostArray:
     """`view` with each `group` of its rows laid end to end."""
     values = compact(view)
     if axes == SCALAR:
@@ -196,7 +176,7 @@ def _joined(view: Array, axes: int, group: int, rows: int) -> Array:
     return view.reshape(rows, -1)
 
 
-def _repeated(values: Array, times: int) -> Array:
+def _repeated(values: HostArray, times: int) -> HostArray:
     """Like np.repeat, which is slow on short runs and holds the interpreter lock."""
     if times > _NARROW // 4:
         return np.broadcast_to(values[:, None], (len(values), times)).copy()
@@ -206,7 +186,7 @@ def _repeated(values: Array, times: int) -> Array:
     return repeated
 
 
-def _simplest(views: list[Array]) -> list[Array]:
+def _simplest(views: list[HostArray]) -> list[HostArray]:
     """The views in the last one's memory order, with as few axes as possible, but at least two."""
     lengths, strides = views[-1].shape, views[-1].strides
     order = sorted(range(len(lengths)), key=lambda axis: -abs(strides[axis]))

@@ -8,8 +8,8 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from gpugreeks.api.arrays import is_a
 from gpugreeks.api.options import Values, check_word
+from gpugreeks.arrays.library import is_a
 from gpugreeks.chains.settings import Keywords, Settings
 from gpugreeks.errors import InputError, require
 

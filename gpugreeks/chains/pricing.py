@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from gpugreeks.api.call import gather, prepare
 from gpugreeks.api.catalogue import bsm
-from gpugreeks.api.evaluation import gather, prepare
 from gpugreeks.api.implied import implied_vol
 from gpugreeks.chains.contracts import OWN_PREFIX, STANDARD, beside
 from gpugreeks.chains.forwards import implied_forwards

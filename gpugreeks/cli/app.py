@@ -9,10 +9,9 @@ from typing import Annotated
 import typer
 
 import gpugreeks
-from gpugreeks.backends.protocol import BackendUnavailable
 from gpugreeks.cli import chain, info, price, surface, verify
 from gpugreeks.cli.terminal import RemarkHandler, remark
-from gpugreeks.errors import InputError, MissingExtra
+from gpugreeks.errors import BackendUnavailable, InputError, MissingExtra
 
 app = typer.Typer(
     add_completion=False,

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from gpugreeks.api.call import input_names
 from gpugreeks.api.catalogue import MODELS
-from gpugreeks.api.evaluation import input_names
 from gpugreeks.api.model import Model
 from gpugreeks.api.options import check_word
 from gpugreeks.chains.interface import warn_if_percentage

@@ -8,12 +8,15 @@ from gpugreeks.compiler.cuda_statements import C_TYPES, NATIVE, Statements
 from gpugreeks.compiler.graph import Expr, variable
 from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR, Program, Stages, lower, schedule
 
-# A 64-bit division costs as much as the rest of a float32 cell, so it waits until it is needed.
-_LOCATE = [
-    "const long long row = _ind.size() <= 0xffffffffLL",
-    "    ? (long long)((unsigned int)i / (unsigned int)_columns) : i / _columns;",
-    "const long long column = i - row * _columns;",
-]
+_FLAG = "raw int32 _flag"
+_INDEX = {SCALAR: "0", ROW: "_row", COLUMN: "_column", CELL: "_cell"}
+
+
+class Argument(NamedTuple):
+    """How one of a program's inputs reaches a kernel."""
+
+    dtype: str  # its own, since CuPy casts no array
+    axes: int | None  # None for a number that travels by value
 
 
 class Elementwise(NamedTuple):
@@ -28,88 +31,155 @@ class Elementwise(NamedTuple):
 
 
 class Staged(NamedTuple):
-    """Two kernels that fill tables of per-row and per-column terms, and one that reads them."""
+    """A kernel that fills a table of per-row and per-column terms, and one that reads it."""
 
-    rows: Elementwise
-    columns: Elementwise
+    terms: Elementwise
     cells: Elementwise
     row_terms: int
     column_terms: int
 
 
-def _results(dtype: str, values: Sequence[str], illegal: str) -> tuple[str, list[str]]:
-    """The output parameters, and the statements that store into them."""
-    parameters = [f"{dtype} _out{k}" for k in range(len(values))]
-    stores = [f"_out{k} = {value};" for k, value in enumerate(values)]
-    return ", ".join([*parameters, "raw int32 _flag"]), [*stores, f"if ({illegal}) _flag[0] = 1;"]
-
-
 def flat_kernel(program: Program, dtype: str, types: Sequence[str]) -> Elementwise:
-    """Calls the header's function. `types` are the inputs' own dtypes: CuPy casts no array."""
+    """A thread for each option calls the header's function."""
     name, real = function_name(program), C_TYPES[dtype]
     arguments = ", ".join(f"({real})_in{k}" for k in range(len(types)))
-    outputs, stores = _results(dtype, [f"out.{n}" for n in program.outputs], "out.illegal")
+    lines = [f"const auto out = gpugreeks::{name}({arguments});"]
+    lines += [f"_out{k} = out.{output};" for k, output in enumerate(program.outputs)]
+    lines.append("if (out.illegal) _flag[0] = 1;")
+    outputs = [f"{dtype} _out{k}" for k in range(len(program.outputs))]
     return Elementwise(
-        ", ".join(f"{kind} _in{k}" for k, kind in enumerate(types)),
-        outputs,
-        "\n".join([f"const auto out = gpugreeks::{name}({arguments});", *stores]),
-        f"gpugreeks_{name}",
-        print_header(program),
-        tuple(range(len(types))),
+        in_params=", ".join(f"{kind} _in{k}" for k, kind in enumerate(types)),
+        out_params=", ".join([*outputs, _FLAG]),
+        operation="\n".join(lines),
+        name=f"gpugreeks_{name}",
+        preamble=print_header(program),
+        reads=tuple(range(len(types))),
     )
 
 
-def staged_kernels(
-    program: Program, dtype: str, types: Sequence[str], axes: Sequence[int]
-) -> Staged:
-    """A row's terms lie together, since a warp shares them. A column's lie apart, so that
-    neighbouring threads read neighbouring words."""
-    lowered = lower(program, dtype, NATIVE)
-    stages = Stages(lowered.roots, dict(zip(program.inputs, axes, strict=True)))
-    scalar_terms = [expr for expr in stages.handed_to_cells(SCALAR) if expr.op != "input"]
-    tables = {"row": scalar_terms + stages.handed_to_cells(ROW)}
-    tables["column"] = stages.handed_to_cells(COLUMN)
-
-    def start(*wanted: int) -> tuple[Statements, list[str], tuple[int, ...]]:
-        body = Statements(dtype, lowered.names)
-        body.lines.append("using namespace gpugreeks;")
-        reads = tuple(k for k, axis in enumerate(axes) if axis in wanted)
-        for k in reads:
-            body.declare(variable(program.inputs[k]), f"({body.real})_in{k}")
-        return body, [f"{types[k]} _in{k}" for k in reads], reads
-
-    def finish(part: str, inputs: list[str], outputs: str, lines: list[str]) -> tuple[str, ...]:
-        name = f"gpugreeks_{function_name(program)}_{part}"
-        return ", ".join(inputs), outputs, "\n".join(lines), name, print_helpers()
-
-    def place(part: str, term: int, index: str, length: str) -> str:
-        by_row = f"{index} * {len(tables[part])} + {term}"
-        return by_row if part == "row" else f"{term} * {length} + {index}"
-
-    def table_kernel(part: str, axis: int, terms: list[Expr]) -> Elementwise:
-        body, inputs, reads = start(SCALAR, axis)
-        body.compute(schedule(terms), terms)
-        stores = [
-            f"_terms[{place(part, k, 'i', '_ind.size()')}] = {body.code(e)};"
-            for k, e in enumerate(terms)
-        ]
-        # An output that is never written tells CuPy the loop's size.
-        outputs = f"{dtype} _sized, raw {dtype} _terms"
-        return Elementwise._make([*finish(part + "s", inputs, outputs, body.lines + stores), reads])
-
-    body, inputs, reads = start(SCALAR, CELL)
-    inputs += [f"raw {dtype} _row_terms", f"raw {dtype} _column_terms", "int64 _columns"]
-    body.lines += _LOCATE
-    for part, terms in tables.items():
-        for k, expr in enumerate(terms):
-            body.declare(expr, f"_{part}_terms[{place(part, k, part, '_columns')}]")
-    body.compute(stages.steps[CELL], lowered.roots)
-    illegal, *values = map(body.code, lowered.roots)
-    outputs, stores = _results(dtype, values, illegal)
+def staged_kernels(program: Program, dtype: str, arguments: Sequence[Argument]) -> Staged:
+    surface = _Surface(program, dtype, arguments)
     return Staged(
-        table_kernel("row", ROW, tables["row"]),
-        table_kernel("column", COLUMN, tables["column"]),
-        Elementwise._make([*finish("cells", inputs, outputs, body.lines + stores), reads]),
-        len(tables["row"]),
-        len(tables["column"]),
+        surface.terms_kernel(),
+        surface.cells_kernel(),
+        len(surface.terms[ROW]),
+        len(surface.terms[COLUMN]),
     )
+
+
+class _Surface:
+    """In the table a row's terms lie together, since a warp shares them. After all rows come the
+    columns' terms, which lie apart, so that neighbouring threads read neighbouring words."""
+
+    def __init__(self, program: Program, dtype: str, arguments: Sequence[Argument]) -> None:
+        self.program, self.dtype, self.arguments = program, dtype, arguments
+        self.lowered = lower(program, dtype, NATIVE)
+        self.outputs = self.lowered.unmasked()
+        self.always = [self.lowered.unusable, *(expr for expr, _ in self.outputs)]
+        self.axes = [argument.axes or SCALAR for argument in arguments]
+        self.stages = Stages(
+            [*self.always, self.lowered.illegal], dict(zip(program.inputs, self.axes, strict=True))
+        )
+        self.terms = {
+            ROW: self.stages.handed_to_cells(ROW),
+            COLUMN: self.stages.handed_to_cells(SCALAR) + self.stages.handed_to_cells(COLUMN),
+        }
+
+    def terms_kernel(self) -> Elementwise:
+        """Runs on a thread for each row, and then one for each column."""
+        lines = [
+            "const long long _columns = _ind.size() - _rows;",
+            "if (i < _rows) {",
+            "  const long long _row = i;",
+            *_indented(self._fill(ROW)),
+            "} else {",
+            "  const long long _column = i - _rows;",
+            *_indented(self._fill(COLUMN)),
+            "}",
+        ]
+        table = f"raw {self.dtype} _terms"
+        return self._kernel("terms", (SCALAR, ROW, COLUMN), ["int64 _rows"], [table], lines)
+
+    def cells_kernel(self) -> Elementwise:
+        """Runs on `_bands` threads for each column. Each keeps its column's terms in registers and
+        takes every `_bands`th row, so the threads of a warp store side by side at any width."""
+        body = Statements(self.dtype, self.lowered.names)
+        body.lines += [
+            "const long long _rows = _out0.shape()[0], _columns = _out0.shape()[1];",
+            "const long long _first = i / _columns, _column = i - _first * _columns;",
+        ]
+        self._read_terms(body, COLUMN)
+        body.lines.append("#pragma unroll 1")
+        steps = "_row += _bands, _cell += _ind.size()"
+        with body.block(f"for (long long _row = _first, _cell = i; _row < _rows; {steps})"):
+            self._read_terms(body, ROW)
+            self._read_inputs(body, CELL)
+            self._price_cell(body)
+        inputs = ["int64 _bands", f"raw {self.dtype} _terms"]
+        outputs = [f"raw {self.dtype} _out{k}" for k in range(len(self.outputs))]
+        return self._kernel("cells", (CELL,), inputs, [*outputs, _FLAG], body.lines)
+
+    def _price_cell(self, body: Statements) -> None:
+        """Only a cell with a missing or illegal input pays to tell which, and to write NaN."""
+        usual, rare = self.stages.cells_for(self.always)
+        body.compute(usual, [*self.always, *(arg for step in rare for arg in step.args)])
+        for k, (expr, _) in enumerate(self.outputs):
+            body.lines.append(f"_out{k}[_cell] = {body.code(expr)};")
+        with body.block(f"if ({body.code(self.lowered.unusable)})"):
+            for k, (_, is_masked) in enumerate(self.outputs):
+                if is_masked:
+                    body.lines.append(f"_out{k}[_cell] = not_a_number<{body.real}>();")
+            body.compute(rare, [self.lowered.illegal])
+            body.lines.append(f"if ({body.code(self.lowered.illegal)}) _flag[0] = 1;")
+
+    def _fill(self, axes: int) -> list[str]:
+        body, terms = Statements(self.dtype, self.lowered.names), self.terms[axes]
+        self._read_inputs(body, SCALAR)
+        self._read_inputs(body, axes)
+        body.compute(schedule(terms), terms)
+        stores = [f"{place} = {body.code(term)};" for term, place in self._places(axes)]
+        return body.lines + stores
+
+    def _places(self, axes: int) -> list[tuple[Expr, str]]:
+        per_row = len(self.terms[ROW])
+        if axes == ROW:
+            place = f"_terms[_row * {per_row} + {{}}]"
+        else:
+            place = f"_terms[_rows * {per_row} + {{}} * _columns + _column]"
+        return [(term, place.format(k)) for k, term in enumerate(self.terms[axes])]
+
+    def _read_terms(self, body: Statements, axes: int) -> None:
+        for term, place in self._places(axes):
+            body.declare(term, place)
+
+    def _read_inputs(self, body: Statements, axes: int) -> None:
+        for k, name in enumerate(self.program.inputs):
+            if self.axes[k] == axes:
+                index = "" if self.arguments[k].axes is None else f"[{_INDEX[axes]}]"
+                body.declare(variable(name), f"({body.real})_in{k}{index}")
+
+    def _kernel(
+        self,
+        part: str,
+        read_axes: tuple[int, ...],
+        further_inputs: list[str],
+        outputs: list[str],
+        lines: list[str],
+    ) -> Elementwise:
+        reads = tuple(k for k, axes in enumerate(self.axes) if axes in read_axes)
+        inputs = []
+        for k in reads:
+            dtype, axes = self.arguments[k]
+            inputs.append(f"{dtype} _in{k}" if axes is None else f"raw {dtype} _in{k}")
+        return Elementwise(
+            in_params=", ".join([*inputs, *further_inputs]),
+            out_params=", ".join(outputs),
+            operation="\n".join(["using namespace gpugreeks;", *lines]),
+            name=f"gpugreeks_{function_name(self.program)}_{part}",
+            preamble=print_helpers(),
+            reads=reads,
+        )
+
+
+def _indented(lines: list[str]) -> list[str]:
+    return [f"  {line}" for line in lines]

@@ -1,9 +1,10 @@
 """C++ for each operation, and readable statements from a list of steps."""
 
+import contextlib
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +92,13 @@ class Statements:
         kind = "bool" if expr.is_condition else self.real
         self.lines.append(f"const {kind} {self.bind(expr)} = {code};")
 
+    @contextlib.contextmanager
+    def block(self, head: str) -> Iterator[None]:
+        self.lines.append(f"{head} {{")
+        first = len(self.lines)
+        yield
+        self.lines[first:] = [*(f"  {line}" for line in self.lines[first:]), "}"]
+
     def code(self, expr: Expr) -> str:
         return self._text(expr).code
 
@@ -113,16 +121,14 @@ class Statements:
         starts = dict.fromkeys(loop.sums, 0) | dict.fromkeys(loop.products, 1)
         self.lines += [f"{self.real} {self.bind(e)} = {start};" for e, start in starts.items()]
         index, limit = self.bind(loop.index), self.code(loop.index.args[0])
-        self.lines.append(f"for ({self.real} {index} = 0; {index} < {limit}; ++{index}) {{")
-        first = len(self.lines)
         uses = Counter(arg for expr in (*loop.body, *loop.sums) for arg in expr.args)
-        for expr in (*loop.body, *loop.sums):
-            if expr in starts:
-                update = "+=" if expr.op == "sum" else "*="
-                self.lines.append(f"{self.code(expr)} {update} {self.code(expr.args[1])};")
-            else:
-                self._step(expr, shared=uses[expr] > 1)
-        self.lines[first:] = [*(f"  {line}" for line in self.lines[first:]), "}"]
+        with self.block(f"for ({self.real} {index} = 0; {index} < {limit}; ++{index})"):
+            for expr in (*loop.body, *loop.sums):
+                if expr in starts:
+                    update = "+=" if expr.op == "sum" else "*="
+                    self.lines.append(f"{self.code(expr)} {update} {self.code(expr.args[1])};")
+                else:
+                    self._step(expr, shared=uses[expr] > 1)
 
     def _text(self, expr: Expr) -> _Text:
         return self._constant(expr.detail) if expr.op == "const" else self._texts[expr]

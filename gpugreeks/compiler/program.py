@@ -8,13 +8,14 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
-from gpugreeks.compiler.graph import COMMUTATIVE, Expr, lock, node, walk
+from gpugreeks.compiler.graph import COMMUTATIVE, Expr, lock, node, variable, walk
 from gpugreeks.compiler.special import EXPANSIONS
 
 # The axes of a tile along which a value varies, as bits.
 SCALAR, ROW, COLUMN, CELL = 0, 1, 2, 3
 
 _LATENCIES = {"div": 4, "sqrt": 20}  # in multiplications; a root also holds up the divider
+_USUAL_TURNS = 40  # of a loop whose limit is known only as it runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,10 @@ class Program:
     outputs: dict[str, Expr]
     unusable: Expr  # true where an input is missing or illegal; cheap, and rarely true
     illegal: Expr  # true where an input breaks a rule
+
+    @property
+    def variables(self) -> list[Expr]:
+        return [variable(name) for name in self.inputs]
 
     @functools.cached_property
     def cost(self) -> int:
@@ -58,6 +63,10 @@ AnyStep = TypeVar("AnyStep", bound=Step)
 
 def results(step: Step) -> Sequence[Expr]:
     return step.sums if isinstance(step, Loop) else (step,)
+
+
+def operations_in(step: Step) -> int:
+    return len(step.body) * _USUAL_TURNS if isinstance(step, Loop) else 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,6 +27,11 @@ RESERVED |= {"order", "chunks", "model", "greeks", "seed", "count", "tolerance"}
 RESERVED |= {"path", "scheduler", "progress"}
 
 
+def public_name(name: str) -> str:
+    """An input's name for the caller."""
+    return "kind" if name == "sign" else name
+
+
 @dataclass(frozen=True, eq=False)
 class Definition:
     name: str
@@ -63,7 +68,7 @@ class Definition:
     def has_carry(self) -> bool:
         return "carry" in self.rules or "dividend" in self.rules
 
-    @property
+    @functools.cached_property
     def first_axis(self) -> str:
         """The input that runs down the rows of a surface."""
         levels = (n for n, r in self.rules.items() if isinstance(r, Range) and r.typical == "spot")

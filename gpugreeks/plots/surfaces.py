@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpugreeks.api.arrays import to_host
-from gpugreeks.api.labels import Labels
+from gpugreeks.arrays import scope_of, to_host
+from gpugreeks.arrays.labels import Labels
 from gpugreeks.errors import InputError
 from gpugreeks.plots.figures import new_figure
 
@@ -40,7 +40,8 @@ def plot_outputs(values: Mapping[str, Any], labels: Labels) -> Any:
     figure = new_figure(max(3.7 * columns, 6), max(2.9 * rows, 4.2))
     for number, (name, array) in enumerate(values.items(), 1):
         panel = figure.add_subplot(rows, columns, number, title=name)
-        shown = to_host(array[kept[0]][:, kept[1]] if len(shape) == 2 else array[kept[0]])
+        with scope_of(array):
+            shown = to_host(array[kept[0]][:, kept[1]] if len(shape) == 2 else array[kept[0]])
         long_axes = [k for k in range(len(shape)) if shape[k] > 1] or [0]
         panel.set_xlabel(titles[long_axes[0]])
         if len(long_axes) == 2:

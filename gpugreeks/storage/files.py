@@ -10,8 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from gpugreeks.api.frames import long_columns
-from gpugreeks.api.labels import Labels
+from gpugreeks.arrays.labels import Labels, long_columns
 from gpugreeks.backends.machine import usable_cores
 from gpugreeks.errors import require
 from gpugreeks.storage.plan import Plan, Progress, cells_in
@@ -46,7 +45,7 @@ def write_csv(plan: Plan, file: IO[bytes], progress: Progress) -> None:
 
 def write_parquet(plan: Plan, file: IO[bytes], progress: Progress) -> None:
     arrow, parquet = require("pyarrow", "tables"), require("pyarrow.parquet", "tables")
-    types = dict.fromkeys(plan.axes, "float64") | dict.fromkeys(plan.outputs, plan.options["dtype"])
+    types = dict.fromkeys(plan.axes, "float64") | dict.fromkeys(plan.outputs, plan.settings.dtype)
     schema = arrow.schema(types, {"gpugreeks": json.dumps(plan.attributes())})
     with parquet.ParquetWriter(file, schema, use_dictionary=list(plan.axes)) as writer:
         for columns in _tables(plan, progress):
@@ -55,8 +54,8 @@ def write_parquet(plan: Plan, file: IO[bytes], progress: Progress) -> None:
 
 def write_npz(plan: Plan, file: IO[bytes], progress: Progress) -> None:
     """An archive holds one array after another, so each output is a pass of its own."""
-    header = {"descr": np.dtype(plan.options["dtype"]).str, "fortran_order": False}
-    threads, done = plan.options["threads"] or usable_cores(), 0
+    header = {"descr": np.dtype(plan.settings.dtype).str, "fortran_order": False}
+    threads, done = plan.settings.threads or usable_cores(), 0
     with zipfile.ZipFile(file, "w") as archive:
         for name, axis in plan.axes.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -66,7 +65,7 @@ def write_npz(plan: Plan, file: IO[bytes], progress: Progress) -> None:
                 np.lib.format.write_array_header_1_0(member, header | {"shape": plan.call.shape})
                 for window in plan.bands():
                     member.write(
-                        plan.compute(window, outputs=name, threads=threads)[name].tobytes()
+                        plan.compute(window, outputs=(name,), threads=threads)[name].tobytes()
                     )
                     done += cells_in(window)
                     progress(done // len(plan.outputs), plan.cells)

@@ -11,13 +11,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 import gpugreeks
-from gpugreeks.api.arrays import home, to_host
-from gpugreeks.api.diagnosis import public_name
-from gpugreeks.api.evaluation import Call
-from gpugreeks.api.lazy import TILE_CELLS, TileWork
+from gpugreeks.api.call import Call
+from gpugreeks.api.lazy import TileWork
+from gpugreeks.api.options import Settings
 from gpugreeks.api.results import unit_of
-from gpugreeks.backends.tiles import converted
+from gpugreeks.arrays import is_readable, scope_of, to_host
+from gpugreeks.arrays.dask import TILE_CELLS
+from gpugreeks.arrays.layout import converted
+from gpugreeks.arrays.library import Array, HostArray
 from gpugreeks.compiler.graph import walk
+from gpugreeks.models.definition import public_name
 from gpugreeks.models.rules import Choice
 
 FORMAT_VERSION = 1
@@ -33,11 +36,11 @@ def cells_in(window: Window) -> int:
 @dataclass(frozen=True)
 class Plan:
     call: Call
-    options: dict[str, Any]  # with `outputs` and `dtype` settled
+    settings: Settings
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return tuple(self.options["outputs"])
+        return self.settings.outputs
 
     @property
     def cells(self) -> int:
@@ -45,7 +48,7 @@ class Plan:
 
     @property
     def bytes_per_cell(self) -> int:
-        return len(self.outputs) * int(np.dtype(self.options["dtype"]).itemsize)
+        return len(self.outputs) * int(np.dtype(self.settings.dtype).itemsize)
 
     @property
     def axes(self) -> dict[str, Any]:
@@ -64,19 +67,24 @@ class Plan:
         columns = max(self.call.shape[1], 1)
         return self.windows(max(cells // columns, 1), min(columns, cells))
 
-    def inputs(self, window: Window) -> dict[str, Any]:
-        def part(value: Any) -> Any:
-            spans = zip(value.shape, window[2 - value.ndim :], strict=True)
-            return value[(*(span if length > 1 else slice(None) for length, span in spans), ...)]
+    def arrays(self, window: Window) -> dict[str, Array]:
+        """The part of each array among the inputs that a window needs."""
 
-        return self.call.numbers | {name: part(x) for name, x in self.call.arrays.items()}
+        def part(array: Array) -> Array:
+            spans = zip(array.shape, window[2 - array.ndim :], strict=True)
+            with scope_of(array):
+                return array[
+                    (*(span if length > 1 else slice(None) for length, span in spans), ...)
+                ]
 
-    def compute(self, window: Window, **options: Any) -> dict[str, Any]:
-        inputs = {
-            n: x.compute() if home(x) == "dask" else x for n, x in self.inputs(window).items()
-        }
-        work = TileWork(self.call.definition, self.options | options)
-        values = work(inputs, (window[0].start, window[1].start))
+        return {name: part(array) for name, array in self.call.arrays.items()}
+
+    def work(self, **changes: Any) -> TileWork:
+        return TileWork.of(self.call, self.settings._replace(**changes))
+
+    def compute(self, window: Window, **changes: Any) -> dict[str, HostArray]:
+        arrays = {n: x if is_readable(x) else to_host(x) for n, x in self.arrays(window).items()}
+        values = self.work(**changes)(arrays, (window[0].start, window[1].start))
         return {name: to_host(array) for name, array in values.items()}
 
     def attributes(self) -> dict[str, Any]:
@@ -101,16 +109,16 @@ class Plan:
             number = value if math.isfinite(value) else str(value)
             return next((word for word, code in words if code == value), number)
         # What a Dask array will hold cannot be known, so it never counts as seen before.
-        digest = uuid.uuid4().hex if home(value) == "dask" else _digest(to_host(value))
+        digest = _digest(to_host(value)) if is_readable(value) else uuid.uuid4().hex
         return {"shape": list(value.shape), "digest": digest}
 
     def fingerprint(self, attributes: dict[str, Any], tile: tuple[int, int]) -> str:
         """Differs if any stored number could: by inputs, formula, precision, backend or version."""
-        program = self.call.definition.program(self.outputs, tuple(self.call.numbers))
+        program = self.call.program(self.outputs)
         nodes = {expr: k for k, expr in enumerate(walk(program.outputs.values()))}
         formula = [(e.op, e.detail, [nodes[arg] for arg in e.args]) for e in nodes]
         axes = {name: _digest(values) for name, values in self.axes.items()}
-        options = {name: self.options[name] for name in ("dtype", "backend", "errors")}
+        options = [self.settings.dtype, self.settings.backend, self.settings.raising]
         text = json.dumps([attributes, formula, axes, options, tile])
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 

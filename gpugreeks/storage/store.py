@@ -7,8 +7,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from gpugreeks.api.arrays import home, to_host
-from gpugreeks.api.lazy import TileWork, tile_chunks
+from gpugreeks.api.lazy import TileWork, plan_tiles
+from gpugreeks.arrays import is_readable, to_host
 from gpugreeks.backends.machine import usable_cores
 from gpugreeks.errors import InputError, require
 from gpugreeks.storage import scheduling
@@ -45,7 +45,7 @@ def write_store(plan: Plan, path: Path, chunks: Any, scheduler: Any, progress: P
     dask, target = require("dask", "scale"), path.resolve()
     require("zarr", "scale")
     check_replaceable(target)
-    sizes = tile_chunks(plan.call, chunks or "auto", plan.options["dtype"], len(plan.outputs))
+    sizes = plan_tiles(plan.call, plan.settings, chunks or "auto")
     tile = (max(*sizes[0], 1), max(*sizes[1], 1))
     attributes = plan.attributes() | {"axes": list(plan.axes)}
     space = Workspace(target, plan.fingerprint(attributes, tile))
@@ -56,12 +56,11 @@ def write_store(plan: Plan, path: Path, chunks: Any, scheduler: Any, progress: P
     )
     require_disk(target, (tiles - len(finished)) * per_tile)
 
-    threads = min(plan.options["threads"] or usable_cores(), max(_BYTES_IN_FLIGHT // per_tile, 1))
+    threads = min(plan.settings.threads or usable_cores(), max(_BYTES_IN_FLIGHT // per_tile, 1))
     with scheduling.runner(scheduler, threads) as run, space.claimed():
         if not (space.done.exists() and space.store.exists()):
             _create(plan, space, tile)
-        work = TileWork(plan.call.definition, plan.options | {"threads": 1})
-        writer, run_id = TileWriter(work, space.store, space.done), uuid.uuid4().hex
+        writer, run_id = TileWriter(plan.work(threads=1), space.store, space.done), uuid.uuid4().hex
 
         def missing() -> list[Window]:
             return [w for w in plan.windows(*tile) if not (space.done / _mark(w)).exists()]
@@ -83,10 +82,8 @@ def write_store(plan: Plan, path: Path, chunks: Any, scheduler: Any, progress: P
 
 
 def _inputs(plan: Plan, window: Window) -> dict[str, Any]:
-    return {
-        name: to_host(value) if home(value) in ("cupy", "jax") else value
-        for name, value in plan.inputs(window).items()
-    }
+    """On the host, so that they can be sent; lazy ones are left for the worker to compute."""
+    return {name: to_host(x) if is_readable(x) else x for name, x in plan.arrays(window).items()}
 
 
 def _create(plan: Plan, space: Workspace, tile: tuple[int, int]) -> None:
@@ -100,7 +97,7 @@ def _create(plan: Plan, space: Workspace, tile: tuple[int, int]) -> None:
             name,
             shape=plan.call.shape,
             chunks=tile,
-            dtype=plan.options["dtype"],
+            dtype=plan.settings.dtype,
             compressors=None,  # the digits of a price are as good as random
             fill_value=math.nan,
             dimension_names=list(plan.axes),

@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from gpugreeks.api import options as check
-from gpugreeks.api.model import definition_of, split_options
+from gpugreeks.api.call import gather
+from gpugreeks.api.model import definition_of
+from gpugreeks.api.options import AUTO, Kind, split_options
 from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import prepare_surface
 from gpugreeks.backends import registry
@@ -17,7 +18,7 @@ SUFFIXES = (".csv", ".npz", ".parquet", ".zarr")
 def write_surface(
     path: str | os.PathLike[str],
     model: Callable[..., Greeks],
-    kind: check.Kind,
+    kind: Kind,
     *,
     chunks: Any = None,
     scheduler: Any = None,
@@ -33,7 +34,7 @@ def write_surface(
     from gpugreeks.storage import atomic, files, store
     from gpugreeks.storage.plan import Plan
 
-    target, options = atomic.check_target(path, SUFFIXES), split_options(keywords)
+    target, (inputs, options) = atomic.check_target(path, SUFFIXES), split_options(keywords)
     suffix, progress = target.suffix.lower(), progress or (lambda done, total: None)
     if suffix != ".zarr" and (scheduler is not None or chunks is not None):
         raise InputError(
@@ -41,19 +42,18 @@ def write_surface(
         )
     if options.pop("out", None) is not None:
         raise InputError("out cannot be used with write_surface")
-    call = prepare_surface(definition_of(model), kind, keywords)
-    plan = Plan(
-        call, check.settle(options, call.definition.outputs, call.dtype(options.get("dtype")))
-    )
-    if plan.options["errors"] == "raise":
-        call.raise_if_illegal(plan.options["dtype"])
-    if plan.options["backend"] != "auto" and scheduler is None:
-        registry.load(plan.options["backend"])
+    definition = definition_of(model)
+    call = prepare_surface(definition, gather(definition, kind, inputs))
+    plan = Plan(call, call.settle(options))
+    if plan.settings.raising:
+        call.raise_if_illegal(plan.settings.dtype)
+    if plan.settings.backend != AUTO and scheduler is None:
+        registry.load(plan.settings.backend)
     if suffix == ".zarr":
         return store.write_store(plan, target, chunks, scheduler, progress)
     per_cell = plan.bytes_per_cell
     if suffix == ".csv":
-        per_cell = (len(plan.outputs) + 2) * files.CSV_BYTES_PER_NUMBER[plan.options["dtype"]]
+        per_cell = (len(plan.outputs) + 2) * files.CSV_BYTES_PER_NUMBER[plan.settings.dtype]
     atomic.require_disk(target, plan.cells * per_cell)
     with atomic.whole_file(target) as file:
         return files.WRITERS[suffix](plan, file, progress)

@@ -4,10 +4,12 @@ import contextlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from gpugreeks.api.evaluation import Call, gather, prepare
+from gpugreeks.api.call import Call, gather, prepare
 from gpugreeks.api.model import Model
 from gpugreeks.api.options import Kind, check_outputs
 from gpugreeks.api.results import Greeks
+from gpugreeks.arrays.jax import JAX
+from gpugreeks.arrays.library import HOST
 from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
 from gpugreeks.models.bsm import bsm
@@ -29,8 +31,8 @@ def with_carry(definition: Definition, inputs: dict[str, Any]) -> dict[str, Any]
 def checked_call(model: object, kind: Kind, inputs: dict[str, Any]) -> Call:
     definition = inputs_of(model)
     call = prepare(definition, gather(definition, kind, inputs))
-    if call.home not in ("host", "jax"):
-        raise InputError(f"autodiff takes host or JAX arrays, not {call.home} arrays")
+    if call.library not in (HOST, JAX):
+        raise InputError(f"autodiff takes host or JAX arrays, not {call.library.name} arrays")
     call.raise_if_illegal("float64")
     return call
 
@@ -78,6 +80,6 @@ def autodiff(
         contracts = {name: jnp.broadcast_to(x, call.shape).ravel() for name, x in arrays.items()}
         found = reference_outputs(model, with_carry(call.definition, contracts), names)
         values = {name: x.reshape(call.shape) for name, x in found.items()}
-    if call.home == "host" and not traced:
+    if call.library is HOST and not traced:
         values = dict(Greeks(values, "jax").to_numpy())
     return Greeks(values, "jax", call.labels)

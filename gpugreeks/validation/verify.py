@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpugreeks
-from gpugreeks.api.arrays import to_host
-from gpugreeks.api.diagnosis import public_name
 from gpugreeks.api.model import Model
 from gpugreeks.api.options import Kind, check_outputs, check_whole_number
+from gpugreeks.arrays import to_host
+from gpugreeks.arrays.layout import converted
 from gpugreeks.backends import registry
-from gpugreeks.backends.tiles import converted
 from gpugreeks.errors import InputError
-from gpugreeks.models.definition import Definition
+from gpugreeks.models.definition import Definition, public_name
 from gpugreeks.models.greeks import OUTPUTS
 from gpugreeks.models.rules import Choice
 from gpugreeks.validation.autodiff import checked_call, inputs_of, reference_outputs, with_carry

@@ -1,6 +1,5 @@
-"""The CUDA text, checked with no GPU: compiled by NVRTC, and run as host code."""
+"""The CUDA text, compiled by NVRTC for each architecture, and by a host compiler."""
 
-import importlib.util
 import shutil
 import subprocess
 import sys
@@ -13,20 +12,15 @@ from tests.support import nvrtc
 from tests.support.contracts import CORE, ROOT, need, need_compiler
 
 
-@pytest.fixture
-def needs_nvrtc():
-    need(importlib.util.find_spec("cupy") and importlib.util.find_spec("nvidia"), "CuPy and NVRTC")
-
-
 @pytest.mark.parametrize("layout", ["surface", "flat"])
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 @pytest.mark.parametrize("model", nvrtc.DEFINITIONS)
-def test_what_cupy_generates_compiles_for_every_architecture(needs_nvrtc, model, dtype, layout):
-    launches = nvrtc.launches(model, dtype, layout)
-    assert len(launches) == (3 if layout == "surface" else 1)
-    for launch in launches:
-        for architecture in (75, 80, 90, 120):
-            kernel = nvrtc.compile_launch(launch, architecture)
+def test_what_cupy_generates_compiles_for_every_architecture(cupy, model, dtype, layout):
+    sources = nvrtc.sources(model, dtype, layout)
+    assert len(sources) == (2 if layout == "surface" else 1)
+    for source in sources:
+        for architecture in {75, 80, 90, 120} & set(cupy.cuda.nvrtc.getSupportedArchs()):
+            kernel = nvrtc.compile_source(source, architecture)
             assert (".f64" in kernel.ptx) == (dtype == "float64")
             assert kernel.spilled == 0 or model not in CORE
 
@@ -39,9 +33,9 @@ def test_the_headers_are_fresh():
 
 
 @pytest.mark.parametrize("model", nvrtc.DEFINITIONS)
-def test_a_header_is_the_text_that_the_backend_compiles(model):
-    (launch,) = nvrtc.launches(model, "float32", "flat")
-    assert launch.kernel.text.preamble == (ROOT / f"kernels/{model}.cuh").read_text("utf-8")
+def test_a_header_is_the_text_that_the_backend_compiles(cupy, model):
+    (source,) = nvrtc.sources(model, "float32", "flat")
+    assert (ROOT / f"kernels/{model}.cuh").read_text("utf-8") in source.text
 
 
 def test_all_headers_serve_one_host_program(tmp_path):
@@ -54,10 +48,11 @@ def test_all_headers_serve_one_host_program(tmp_path):
     assert subprocess.check_output(tmp_path / "price") == b"6.0245"  # the NAG manual, s30ab
 
 
-def test_the_example_kernel_compiles(needs_nvrtc):
+def test_the_example_kernel_compiles(cupy):
     example = (ROOT / "kernels/example.cu").read_text()
     device_side = example[example.index("struct Position") : example.index("int main")]
-    kernel = nvrtc.compile_source((ROOT / "kernels/bsm.cuh").read_text() + device_side, 80)
+    source = nvrtc.Source('#include "bsm.cuh"\n' + device_side, (f"-I{ROOT / 'kernels'}",))
+    kernel = nvrtc.compile_source(source, 80)
     assert "add_deltas" in kernel.ptx
 
 

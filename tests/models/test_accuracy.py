@@ -8,8 +8,8 @@ import gpugreeks as gg
 from gpugreeks.backends import registry
 from gpugreeks.backends.simd import SimdBackend
 from gpugreeks.backends.simd.jit import Processor
-from tests.support import cupy_double, oracle
-from tests.support.contracts import CORE, EXTRAS, need_compiler, table
+from tests.support import oracle
+from tests.support.contracts import CORE, EXTRAS, table
 
 each_core_model = pytest.mark.parametrize("model", CORE)
 each_dtype = pytest.mark.parametrize("dtype", ["float64", "float32"])
@@ -35,14 +35,6 @@ def assert_within_16_ulps(model, dtype, backend):
 @each_core_model
 def test_all_13_outputs_are_within_16_scaled_ulps(backend, model, dtype):
     assert_within_16_ulps(model, dtype, backend)
-
-
-@each_dtype
-@each_core_model
-def test_so_is_the_cuda_text_compiled_for_the_host(monkeypatch, model, dtype):
-    need_compiler()
-    cupy_double.install(monkeypatch)
-    assert_within_16_ulps(model, dtype, "cupy")
 
 
 @each_dtype

@@ -11,7 +11,6 @@
 It has no shared memory, atomics or warp operations, and it says nothing about speed on a GPU.
 """
 
-import ctypes
 import functools
 import importlib.metadata
 import os
@@ -21,14 +20,6 @@ import sys
 
 from tests.simulator import cuda_api, hooks, native
 from tests.simulator.device import Machine
-
-
-def has_driver() -> bool:
-    try:
-        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
-        return False
-    return True
 
 
 def is_supported() -> bool:

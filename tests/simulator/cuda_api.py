@@ -64,7 +64,6 @@ class Cuda:
         can[0] = 0
 
     def cudaDeviceSynchronize(self):
-        self.machine.counts["waits"] += 1
         self.machine.finish_all()
 
     def cudaGetLastError(self):
@@ -110,7 +109,7 @@ class Cuda:
 
     def cudaMemcpy(self, target: c_void_p, source: c_void_p, size: c_size_t, kind: c_int):
         self.cudaMemcpyAsync(target, source, size, kind, None)
-        self.machine.stream(None).queue.run()
+        self.cudaStreamSynchronize(None)
 
     def cudaMemsetAsync(self, target: c_void_p, byte: c_int, size: c_size_t, stream: c_void_p):
         self.machine.stream(stream).queue.waiting.append(lambda: ctypes.memset(target, byte, size))
@@ -142,8 +141,7 @@ class Cuda:
         capturing[0] = 0
 
     def cudaStreamSynchronize(self, stream: c_void_p):
-        self.machine.counts["waits"] += 1
-        self.machine.stream(stream).queue.run()
+        self.machine.wait(self.machine.stream(stream).queue)
 
     def cudaStreamWaitEvent(self, stream: c_void_p, handle: c_void_p, flags: c_uint):
         event = self.machine.handles[handle]
@@ -165,8 +163,7 @@ class Cuda:
 
     def cudaEventSynchronize(self, handle: c_void_p):
         event = self.machine.handles[handle]
-        self.machine.counts["waits"] += 1
-        event.queue.run(event.place)
+        self.machine.wait(event.queue, event.place)
 
     def cudaEventElapsedTime(self, milliseconds: Float, start: c_void_p, end: c_void_p):
         events = self.machine.handles

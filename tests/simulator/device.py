@@ -156,9 +156,14 @@ class Machine:
             return Stream(self.device, self._default_queues[self.device])
         return self.handles[handle]
 
+    def wait(self, queue: Queue, until: float = math.inf) -> None:
+        """The host waits, which counts only if there is something to wait for."""
+        self.counts["waits"] += queue.done < min(until, queue.submitted)
+        queue.run(until)
+
     def finish_all(self) -> None:
         for queue in self._queues:
-            queue.run()
+            self.wait(queue)
 
     def used(self, device: int) -> int:
         blocks = list(self._allocations.values())
@@ -197,8 +202,7 @@ class Machine:
     def copy(self, target: int, source: int, size: int, queue: Queue) -> None:
         """Only between pinned and device memory is a copy wholly asynchronous."""
         if self.owner(target) is None:
-            self.counts["waits"] += 1
-            queue.run()
+            self.wait(queue)
             ctypes.memmove(target, source, size)
         elif self.owner(source) is None:
             staged = ctypes.string_at(source, size)

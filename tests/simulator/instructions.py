@@ -57,7 +57,9 @@ class Instructions(Registers):
         for k, source in enumerate(elements(sources)):
             part = self.resize(self.read(source, f"b{share}"), share, width)
             if k:
-                part = self.let(f"or i{width} {whole}, " + self._shift("shl", width, part, k * share))
+                part = self.let(
+                    f"or i{width} {whole}, " + self._shift("shl", width, part, k * share)
+                )
             whole = part
         share = width // len(elements(targets))
         for k, target in enumerate(elements(targets)):

@@ -80,3 +80,8 @@ def need(present, what):
 
 def need_compiler():
     need(shutil.which("g++"), "g++")
+
+
+def on_cpu(inputs, **options):
+    """The surface of puts that the tests of the GPU are held against."""
+    return gg.surface(gg.bsm, "put", **inputs, backend="simd", **options)

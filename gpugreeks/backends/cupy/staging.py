@@ -1,93 +1,132 @@
 """Takes host arrays through the GPU in tiles.
 
-Each of two lanes has its own stream and pinned buffers, so one lane's copies overlap the other's
-kernel and the host's work on the tile before.
+Each of two lanes has its own stream and buffers, so one lane's copies overlap the other's kernel
+and the host's work on the tile before. CuPy pools device memory by stream, so the streams are kept
+from call to call, and with them the buffers, which CuPy can still give up when memory is short.
 """
 
-import dataclasses
+import contextlib
 import importlib
 import itertools
 import math
+import queue
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends.allocation import host_outputs
+from gpugreeks.backends.cupy import faults
 from gpugreeks.backends.cupy.launch import Launcher
-from gpugreeks.backends.protocol import Job, named
-from gpugreeks.backends.tiles import Array, Tile, Tiling
+from gpugreeks.backends.protocol import Job
+from gpugreeks.backends.tiles import Tile, Tiling
 
-TILE_BYTES = 64 << 20
+TILE_BYTES = 60 << 20  # a little under a power of two, to which CuPy rounds pinned memory
 SMALLEST_TILE_CELLS = 1024
+MOST_JOBS_AT_ONCE = 4  # on one device; more threads than this wait, and so pin no more memory
 _LANES = 2
+_ALIGNMENT = 64  # elements
 
 
-def run_on_host_arrays(launcher: Launcher, job: Job) -> tuple[dict[str, Any], bool]:
-    cupy, outputs = launcher.cupy, host_outputs(job)
-    if 0 in job.shape:
-        return named(job, outputs), False
-    inputs = [x.get() if isinstance(x, cupy.ndarray) else x for x in job.inputs]
-    tiling = Tiling(dataclasses.replace(job, inputs=inputs), outputs)
-    cells = min(TILE_BYTES // (len(tiling.views) * outputs[0].itemsize), math.prod(job.shape))
-    while True:
-        try:
-            return named(job, outputs), _stream(launcher, tiling, cells)
-        except cupy.cuda.memory.OutOfMemoryError as error:
+class Staging:
+    def __init__(self, launcher: Launcher) -> None:
+        self.launcher, self.cupy = launcher, launcher.cupy
+        self._idle_streams: dict[int, queue.LifoQueue[list[Any]]] = {}
+
+    def run(self, job: Job) -> tuple[list[HostArray], bool]:
+        outputs = host_outputs(job)
+        if 0 in job.shape:
+            return outputs, False
+        inputs = [x.get() if isinstance(x, self.cupy.ndarray) else x for x in job.inputs]
+        tiling = Tiling(job.with_inputs(inputs), outputs)
+        cells = min(TILE_BYTES // (len(tiling.views) * outputs[0].itemsize), math.prod(job.shape))
+        while True:
+            try:
+                with self._streams() as streams:
+                    return outputs, self._feed(streams, tiling, cells)
+            except Exception as error:
+                if not faults.is_out_of_memory(error):
+                    raise
+                cause = str(error)
+            self.cupy.get_default_memory_pool().free_all_blocks()
+            self.cupy.get_default_pinned_memory_pool().free_all_blocks()
             if cells <= SMALLEST_TILE_CELLS:
-                raise MemoryError(
-                    f"the GPU has no room even for a tile of {cells} options ({error}): "
-                    "free some of its memory, or use backend='simd'"
-                ) from None
-        cells //= 4
+                raise faults.GpuMemoryError(
+                    f"the GPU is out of memory, with no room even for a tile of {cells} options "
+                    f"({cause}): free some of its memory, or use backend='simd'"
+                )
+            cells //= 4
 
+    @contextlib.contextmanager
+    def _streams(self) -> Iterator[list[Any]]:
+        """Streams of the current device that no other thread is using."""
+        fresh: queue.LifoQueue[list[Any]] = queue.LifoQueue()
+        for _ in range(MOST_JOBS_AT_ONCE):
+            fresh.put([])
+        idle = self._idle_streams.setdefault(self.cupy.cuda.runtime.getDevice(), fresh)
+        streams = idle.get()
+        try:
+            while len(streams) < _LANES:
+                self.cupy.cuda.runtime.memGetInfo()  # fails as a stream would, but more quietly
+                streams.append(self.cupy.cuda.Stream(non_blocking=True))
+            yield streams
+        finally:
+            idle.put(streams)
 
-def _stream(launcher: Launcher, tiling: Tiling, cells: int) -> bool:
-    lanes = [_Lane(launcher, tiling) for _ in range(_LANES)]
-    try:
-        for block, lane in zip(tiling.blocks(cells), itertools.cycle(lanes)):
-            lane.finish()
-            lane.start(block)
-    finally:
+    def _feed(self, streams: list[Any], tiling: Tiling, cells: int) -> bool:
+        try:
+            lanes = [_Lane(self.launcher, stream, tiling) for stream in streams]
+            for block, lane in zip(tiling.blocks(cells), itertools.cycle(lanes)):
+                lane.finish()
+                lane.start(block)
+        finally:
+            for stream in streams:
+                stream.synchronize()  # no copy may outlive its buffers
         for lane in lanes:
-            lane.stream.synchronize()  # no copy may outlive its buffers
-    for lane in lanes:
-        lane.finish()
-    return any(lane.flag_on_host[0] for lane in lanes)
+            lane.finish()
+        return any(lane.flag_on_host[0] for lane in lanes)
 
 
 class _Lane:
-    def __init__(self, launcher: Launcher, tiling: Tiling) -> None:
-        self.launcher, self.tiling, self.cupy = launcher, tiling, launcher.cupy
-        self.empty_pinned = importlib.import_module("cupyx").empty_pinned
-        self.stream = self.cupy.cuda.Stream(non_blocking=True)
-        with self.stream:
+    def __init__(self, launcher: Launcher, stream: Any, tiling: Tiling) -> None:
+        self.launcher, self.stream, self.tiling = launcher, stream, tiling
+        self.cupy, self.empty_pinned = launcher.cupy, importlib.import_module("cupyx").empty_pinned
+        with stream:
             self.flag = self.cupy.zeros(1, "int32")
         self.flag_on_host = self.empty_pinned(1, "int32")
         self.flag_on_host[0] = 0
-        self.buffers: dict[int, tuple[Array, Any]] = {}
-        self.pending: tuple[Tile, list[Array], list[Array]] | None = None
+        self.pinned: HostArray = np.empty(0)
+        self.on_device: Any = None
+        self.pending: tuple[Tile, list[HostArray], list[HostArray]] | None = None
 
-    def _buffers(self, slot: int, shape: tuple[int, ...]) -> tuple[Array, Any]:
-        """A pinned array and its twin on the device."""
-        size, dtype = math.prod(shape), self.tiling.job.dtype
-        if slot not in self.buffers or self.buffers[slot][0].size < size:
-            self.buffers[slot] = self.empty_pinned(size, dtype), self.cupy.empty(size, dtype)
-        pinned, device = self.buffers[slot]
-        return pinned[:size].reshape(shape), device[:size].reshape(shape)
+    def _buffers(self, arrays: Sequence[HostArray]) -> list[tuple[HostArray, Any]]:
+        """For each array, a pinned one like it and its twin on the device."""
+        rooms = (math.ceil(array.size / _ALIGNMENT) * _ALIGNMENT for array in arrays)
+        *starts, total = itertools.accumulate(rooms, initial=0)
+        if self.pinned.size < total:
+            self.pinned = self.empty_pinned(total, self.tiling.job.dtype)
+            self.on_device = self.cupy.empty(total, self.tiling.job.dtype)
+        twins = []
+        for array, start in zip(arrays, starts, strict=True):
+            span, shape = slice(start, start + array.size), array.shape
+            twins.append((self.pinned[span].reshape(shape), self.on_device[span].reshape(shape)))
+        return twins
 
-    def start(self, block: list[Array]) -> None:
+    def start(self, block: list[HostArray]) -> None:
         job, tile = self.tiling.job, self.tiling.tile(block)
         inputs = list(tile.inputs)
+        uploads = [k for k, value in enumerate(inputs) if isinstance(value, np.ndarray)]
         with self.stream:
-            for slot, value in enumerate(tile.inputs):
-                if isinstance(value, np.ndarray):
-                    pinned, inputs[slot] = self._buffers(slot, value.shape)
-                    pinned[...] = value
-                    inputs[slot].set(pinned)
-            results = [self._buffers(len(inputs) + k, x.shape) for k, x in enumerate(tile.outputs)]
+            twins = self._buffers([*(inputs[k] for k in uploads), *tile.outputs])
+            for k, (pinned, on_device) in zip(uploads, twins, strict=False):
+                pinned[...] = inputs[k]
+                on_device.set(pinned)
+                inputs[k] = on_device
+            results = twins[len(uploads) :]
             self.launcher.launch(job.program, job.dtype, inputs, [x for _, x in results], self.flag)
-            for pinned, device in [*results, (self.flag_on_host, self.flag)]:
-                device.get(out=pinned, blocking=False)
+            for pinned, on_device in [*results, (self.flag_on_host, self.flag)]:
+                on_device.get(out=pinned, blocking=False)
         self.pending = tile, [x for x, _ in results], block[self.tiling.first_output :]
 
     def finish(self) -> None:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from gpugreeks.arrays.jax import JAX
+from gpugreeks.arrays.layout import converted
 from gpugreeks.backends.allocation import refuse_if_too_large
-from gpugreeks.backends.protocol import BackendUnavailable, Job, named
-from gpugreeks.backends.tiles import converted
-from gpugreeks.errors import install_hint
+from gpugreeks.backends.protocol import Backend, Job, Outcome
+from gpugreeks.errors import BackendUnavailable, InputError, install_hint
 
 try:
     import jax
@@ -72,22 +73,32 @@ def _broadcast(values: Sequence[Any], shape: tuple[int, ...]) -> list[Any]:
     return [x if x.shape == shape else jnp.broadcast_to(x, shape) for x in values]
 
 
-class JaxBackend:
+class JaxBackend(Backend):
     name = "jax"
+    library = JAX
 
     def describe(self) -> str:
         # Not the devices: listing them would start JAX, which reserves most of a GPU's memory.
         return f"JAX {jax.__version__}"
 
-    def run(self, job: Job) -> tuple[Mapping[str, Any], bool]:
+    def precision(self, dtype: str, inputs: Sequence[Any], *, insist: bool) -> str:
+        usable = usable_dtype(dtype, inputs)
+        if insist and usable != dtype:
+            raise InputError(
+                "dtype='float64' under a JAX transform needs JAX's own float64: "
+                "call jax.config.update('jax_enable_x64', True) first"
+            )
+        return usable
+
+    def run(self, job: Job) -> Outcome:
         if under_transform(job.inputs):
-            return _OnDemand(job), False
+            return Outcome(_OnDemand(job), False, self.name)
         if jax.default_backend() == "cpu":
             refuse_if_too_large(job, len(job.program.outputs))
         with jax.enable_x64(True):
             inputs = [on_device(value, job.dtype) for value in job.inputs]
             outputs, illegal = _differentiable(job.program, job.dtype).checked(*inputs)
-            return named(job, _broadcast(outputs, job.shape)), job.check and bool(illegal)
+            return self.outcome(job, _broadcast(outputs, job.shape), job.check and bool(illegal))
 
 
 load = JaxBackend

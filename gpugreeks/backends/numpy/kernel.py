@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends.allocation import staggered_empty
 from gpugreeks.backends.numpy.operations import OPERATIONS, compute
-from gpugreeks.backends.tiles import Array, Tile
+from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.program import (
     CELL,
@@ -91,7 +92,7 @@ class Kernel:
             len(s.body) if isinstance(s, Loop) else len(results(s)) for s in self.steps[axes]
         )
 
-    def __call__(self, tile: Tile, pool: dict[Slot, Array]) -> bool:
+    def __call__(self, tile: Tile, pool: dict[Slot, HostArray]) -> bool:
         """`pool` keeps a thread's buffers from tile to tile."""
         width = min(tile.columns, self.cells, self.span[COLUMN])
         height = min(tile.rows, self.cells // width)
@@ -103,7 +104,7 @@ class Kernel:
                 pool[slot] = staggered_empty((height * width,), bool if slot[0] else self.dtype, k)
 
         @functools.cache
-        def buffers(shape: tuple[int, int]) -> dict[Expr, Array]:
+        def buffers(shape: tuple[int, int]) -> dict[Expr, HostArray]:
             views = {slot: flat[: math.prod(shape)].reshape(shape) for slot, flat in pool.items()}
             return {expr: views[slot] for expr, slot in self.buffers.items()}
 
@@ -127,7 +128,12 @@ class Kernel:
         return illegal
 
     def _stage(
-        self, axes: int, tile: Tile, part: Any, values: dict[Expr, Any], buffers: dict[Expr, Array]
+        self,
+        axes: int,
+        tile: Tile,
+        part: Any,
+        values: dict[Expr, Any],
+        buffers: dict[Expr, HostArray],
     ) -> None:
         for leaf in self.leaves[axes]:
             given = leaf.op == "input"
@@ -135,7 +141,7 @@ class Kernel:
             values[leaf] = np.array(value, self.dtype) if axes == SCALAR else value[part]
         compute(self.steps[axes], values, buffers)
 
-    def _finish(self, values: dict[Expr, Any], targets: list[Array]) -> bool:
+    def _finish(self, values: dict[Expr, Any], targets: list[HostArray]) -> bool:
         """Fills the outputs that were not computed in place, and says if an input was illegal."""
         unusable = values[self.lowered.unusable]
         suspect = bool(unusable.any())

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gpugreeks.backends.tiles import Array
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.program import Loop, Step
 from gpugreeks.compiler.special import LOWEST_DECAY
 
 
-def _select(condition: Any, a: Any, b: Any, out: Array | None = None) -> Any:
+def _select(condition: Any, a: Any, b: Any, out: HostArray | None = None) -> Any:
     """A masked copy is slow, and in most blocks a condition is true throughout or nowhere."""
     if out is None:
         return np.where(condition, a, b)
@@ -28,11 +28,11 @@ def _select(condition: Any, a: Any, b: Any, out: Array | None = None) -> Any:
     return out
 
 
-def _poison(condition: Any, value: Any, out: Array | None = None) -> Any:
+def _poison(condition: Any, value: Any, out: HostArray | None = None) -> Any:
     return _select(condition, value.dtype.type(np.nan), value, out)
 
 
-def _times(weight: Any, factor: Any, out: Array | None = None) -> Any:
+def _times(weight: Any, factor: Any, out: HostArray | None = None) -> Any:
     if np.count_nonzero(np.isfinite(factor)) == factor.size:
         return np.multiply(weight, factor, out=out)
     return _select(weight == 0, weight.dtype.type(0), weight * factor, out)
@@ -41,7 +41,7 @@ def _times(weight: Any, factor: Any, out: Array | None = None) -> Any:
 def _clamp(extreme: np.ufunc, binds: np.ufunc) -> Callable[..., Any]:
     """A bound seldom binds, and to see that is several times quicker than to apply it."""
 
-    def apply(bound: Any, x: Any, out: Array | None = None) -> Any:
+    def apply(bound: Any, x: Any, out: HostArray | None = None) -> Any:
         if out is x and not np.count_nonzero(binds(bound, x)):
             return out
         return extreme(bound, x, out=out)
@@ -52,7 +52,7 @@ def _clamp(extreme: np.ufunc, binds: np.ufunc) -> Callable[..., Any]:
 def _on_bytes(operation: np.ufunc) -> Callable[..., Any]:
     """NumPy vectorises logic on booleans only where nothing broadcasts, but on bytes always."""
 
-    def apply(a: Any, b: Any, out: Array | None = None) -> Any:
+    def apply(a: Any, b: Any, out: HostArray | None = None) -> Any:
         if out is None:
             return operation(a, b)
         operation(a.view(np.uint8), b.view(np.uint8), out=out.view(np.uint8))
@@ -61,7 +61,7 @@ def _on_bytes(operation: np.ufunc) -> Callable[..., Any]:
     return apply
 
 
-def _exp_decay(x: Any, out: Array | None = None) -> Any:
+def _exp_decay(x: Any, out: HostArray | None = None) -> Any:
     """Stops short of the subnormals, where exp is many times slower."""
     flushed = x < LOWEST_DECAY[x.dtype.name]
     return np.exp(_select(flushed, x.dtype.type(-np.inf), x, out), out=out)
@@ -99,7 +99,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def compute(steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, Array]) -> None:
+def compute(steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, HostArray]) -> None:
     """Threads queue for the interpreter between calls, so the usual case is spelled out."""
     for step in steps:
         if isinstance(step, Loop):
@@ -111,7 +111,7 @@ def compute(steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, 
             values[step] = OPERATIONS[step.op](*map(values.get, args), out=buffers.get(step))
 
 
-def _loop(loop: Loop, values: dict[Expr, Any], buffers: dict[Expr, Array]) -> None:
+def _loop(loop: Loop, values: dict[Expr, Any], buffers: dict[Expr, HostArray]) -> None:
     limit = values[loop.index.args[0]]
     number = limit.dtype.type
     values |= dict.fromkeys(loop.sums, number(0)) | dict.fromkeys(loop.products, number(1))

@@ -1,12 +1,11 @@
 """The default CPU backend: one fused vector kernel, compiled through LLVM and run on threads."""
 
 import functools
-from typing import Any
 
 import numpy as np
 
 from gpugreeks.backends.allocation import host_outputs
-from gpugreeks.backends.protocol import Job, named
+from gpugreeks.backends.protocol import Backend, Job, Outcome
 from gpugreeks.backends.simd.direct import direct
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import Kernel
@@ -15,7 +14,7 @@ from gpugreeks.compiler.graph import lock
 from gpugreeks.compiler.program import CELL, SCALAR
 
 
-class SimdBackend:
+class SimdBackend(Backend):
     name = "simd"
 
     def __init__(self, processor: Processor | None = None) -> None:
@@ -26,13 +25,13 @@ class SimdBackend:
     def describe(self) -> str:
         return f"{self.processor.vectors[0]} on {self.processor.name}"
 
-    def run(self, job: Job) -> tuple[dict[str, Any], bool]:
+    def run(self, job: Job) -> Outcome:
         arrays = [x for x in job.inputs if type(x) is not float]
         alike = all(type(x) is np.ndarray and x.shape == job.shape for x in arrays)
         if alike and job.out is None and job.order == "C":
             axes = tuple(SCALAR if type(x) is float else CELL for x in job.inputs)
             if done := self.direct(job.program, job.dtype, axes)(job.inputs):
-                return done
+                return Outcome(*done, self.name)
 
         def run_tile(tile: Tile) -> bool:
             with lock:  # one thread compiles while the others wait
@@ -40,7 +39,7 @@ class SimdBackend:
             return kernel.run(tile)
 
         outputs = host_outputs(job)
-        return named(job, outputs), run_on_threads(job, outputs, run_tile)
+        return self.outcome(job, outputs, run_on_threads(job, outputs, run_tile))
 
 
 load = SimdBackend

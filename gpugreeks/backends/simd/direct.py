@@ -4,16 +4,14 @@ import ctypes
 import functools
 import struct
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from gpugreeks.arrays.library import HostArray
+from gpugreeks.backends.protocol import Direct
 from gpugreeks.backends.simd.kernel import Kernel
-from gpugreeks.backends.tiles import Array
 from gpugreeks.compiler.program import SCALAR, Program
-
-# The outputs and whether an input was illegal; None if the inputs do not suit a direct call.
-Direct: TypeAlias = Callable[[list[Any]], tuple[dict[str, Any], bool] | None]
 
 DIRECT_WORK = 1 << 21  # operations; up to here, cutting tiles would cost as much as the work
 
@@ -27,9 +25,9 @@ def direct(
     arrays = [k for k, axis in enumerate(axes) if axis != SCALAR]
     most_cells = max(DIRECT_WORK // program.cost, 1)
     compiled = functools.cache(lambda: compiler(program, dtype, axes))
-    spare: list[tuple[Array, bytes]] = []  # scalars are copied out, so their block is used again
+    spare: list[tuple[HostArray, bytes]] = []  # scalars are copied out, so a block is reused
 
-    def allocate(shape: tuple[int, ...]) -> tuple[Array, bytes]:
+    def allocate(shape: tuple[int, ...]) -> tuple[HostArray, bytes]:
         block: Any = np.empty((len(names), *shape), real)
         first = _address(_first_byte(block))
         return block, compiled().pack_outputs(*range(first, first + block.nbytes, block.strides[0]))

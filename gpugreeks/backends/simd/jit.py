@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from gpugreeks.backends.protocol import BackendUnavailable
 from gpugreeks.compiler.graph import lock
+from gpugreeks.errors import BackendUnavailable
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p)  # calls release the GIL
 

@@ -1,0 +1,25 @@
+"""NumPy's masked and broadcast arrays, made plain."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def is_masked(value: object) -> bool:
+    """Without touching `numpy.ma`, whose import is slow."""
+    is_subclass = isinstance(value, np.ndarray) and type(value) is not np.ndarray
+    return is_subclass and hasattr(value, "mask")
+
+
+def compact(array: NDArray[Any]) -> NDArray[Any]:
+    """`array` without the repeats of its broadcast axes."""
+    return array[(..., *(slice(None) if stride else slice(1) for stride in array.strides))]
+
+
+def converted(array: NDArray[Any], dtype: str) -> NDArray[Any]:
+    """A dense copy of `dtype`, with NaN for masked elements and no broadcast repeats."""
+    with np.errstate(over="ignore"):  # too large for float32: the kernel reports the infinity
+        if is_masked(array):
+            return np.ma.filled(array.astype(dtype), np.nan)
+        return np.array(compact(array), dtype, order="C")

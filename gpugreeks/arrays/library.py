@@ -1,0 +1,121 @@
+"""What gpugreeks asks of an array library."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpugreeks.arrays.layout import is_masked
+
+Array: TypeAlias = Any  # of any library; they share no type
+HostArray: TypeAlias = NDArray[Any]
+Shape: TypeAlias = tuple[int, ...]
+Wait: TypeAlias = Callable[[], None]
+
+PLAIN_TYPES = (float, int, str, list, tuple, np.ndarray, np.float64, np.float32)
+
+
+def is_a(value: object, module: str, name: str) -> bool:
+    """`isinstance`, which must be false if the class's module was never imported."""
+    kind = getattr(sys.modules.get(module), name, None)
+    return kind is not None and isinstance(value, kind)
+
+
+class Library:
+    """The answers here are for the host: NumPy, and all that it can read, such as lists and Arrow
+    or Polars columns. Another library's adapter overrides those that differ."""
+
+    name = "NumPy"
+    backend: str | None = None  # that "auto" runs its arrays on; None leaves the choice open
+    is_lazy = False
+    is_writable = True
+
+    # Recognising
+
+    def owns(self, value: object) -> bool:
+        """Whether `value` is one of its arrays. The answer must follow from the type alone."""
+        return isinstance(value, np.ndarray)
+
+    def can_adopt(self, value: object) -> bool:
+        """Whether it is the one to read an array of some library that has no adapter."""
+        return False
+
+    # Converting
+
+    def adopt(self, value: Any, *, words: bool = False) -> Array:
+        """`value` as its own array, without a copy. `words` says that it may hold text."""
+        if type(value) is np.ndarray or is_masked(value):
+            return value
+        if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
+            return np.from_dlpack(value)
+        return np.asarray(value, object if words and isinstance(value, list | tuple) else None)
+
+    def as_column(self, array: Array) -> Array:
+        return array[:, None]
+
+    def has_precision(self, array: Array) -> bool:
+        """Whether its dtype was chosen, and so has a say in the result's."""
+        return True
+
+    def snapshot(self, array: Array) -> Array:
+        """What can be kept as a label, whatever the caller does to `array` later."""
+        return array.copy()
+
+    # Fetching
+
+    def is_readable(self, array: Array) -> bool:
+        """Whether its values can be had now, without running anything of the caller's."""
+        return True
+
+    def fetch(self, array: Array) -> HostArray:
+        fetched: HostArray = np.asanyarray(array)
+        return fetched
+
+    def fetch_all(self, arrays: Mapping[str, Array]) -> dict[str, HostArray]:
+        return {name: self.fetch(array) for name, array in arrays.items()}
+
+    def map_on_host(self, function: Callable[[HostArray], HostArray], array: Array) -> Array:
+        """An elementwise NumPy function of `array`."""
+        return function(self.fetch(array))
+
+    def for_pickle(self, array: Array) -> object:
+        """What to pickle, for `array` to come back."""
+        return array
+
+    # Computing
+
+    def scope(self, array: Array) -> contextlib.AbstractContextManager[object]:
+        return contextlib.nullcontext()
+
+    def receive(self, result_type: type, arrays: Mapping[str, Array]) -> Wait | None:
+        """Hears that its backend has made a result. It may return what to call before the arrays
+        are next used."""
+        return None
+
+    # Writing and comparing
+
+    def fault_as_out(self, array: Array) -> str | None:
+        """Why one of its arrays cannot be written into."""
+        if hasattr(array, "mask"):
+            return "is a masked array, whose mask would not be kept true"
+        return None if array.flags.writeable else "is read-only"
+
+    def address(self, array: Array) -> int:
+        """Where its first element is."""
+        return int(array.ctypes.data)
+
+
+HOST = Library()
+
+
+class Foreign(Library):
+    """A library other than the host's. Its arrays are taken as they come."""
+
+    def adopt(self, value: Any, *, words: bool = False) -> Array:
+        return value
+
+    def snapshot(self, array: Array) -> Array:
+        return array

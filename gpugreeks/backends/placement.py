@@ -1,0 +1,80 @@
+"""Where "auto" runs host data: on a GPU if the job repays one and it works, else on the CPU."""
+
+import dataclasses
+import functools
+import math
+import operator
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpugreeks.backends import registry
+from gpugreeks.backends.machine import has_nvidia_driver
+from gpugreeks.backends.protocol import Backend, Job, Outcome
+from gpugreeks.compiler.llvm_operations import NATIVE
+from gpugreeks.compiler.program import Program, lower, operations_in, results, schedule
+from gpugreeks.errors import BackendAbsent, BackendUnavailable
+
+# In operations of the CPU's kernel: what it costs to move a byte over the bus, and to start CUDA
+# and load a kernel. They are estimated from published speeds, not measured on a GPU.
+COST_OF_A_BYTE = 16
+COST_OF_STARTING = 1 << 32
+
+_MOST_EXPANSION = 64  # no operation is lowered into more
+_warned: dict[str, object] = {}
+
+
+def repays_gpu(
+    program: Program, dtype: str, input_shapes: Sequence[tuple[int, ...]], shape: tuple[int, ...]
+) -> bool:
+    """Whether a whole job's arithmetic outweighs its copies and the start. Its tiles go with it."""
+    cells = math.prod(shape)
+    if not cells * program.cost * _MOST_EXPANSION > COST_OF_STARTING:  # an unknown size is NaN
+        return False
+    work = cells * _work_of_a_cell(program, dtype, tuple(map(_varying_axes, input_shapes)))
+    elements = cells * len(program.outputs) + sum(map(math.prod, input_shapes))
+    return work > COST_OF_STARTING + COST_OF_A_BYTE * elements * int(np.dtype(dtype).itemsize)
+
+
+def _varying_axes(shape: tuple[int, ...]) -> int:
+    return sum(1 << axis for axis, length in enumerate(reversed(shape)) if length != 1)
+
+
+@functools.lru_cache(256)
+def _work_of_a_cell(program: Program, dtype: str, input_axes: tuple[int, ...]) -> int:
+    """Leaves out what a row or a column shares, which costs a large surface next to nothing."""
+    outputs = [expr for expr, _ in lower(program, dtype, NATIVE).unmasked()]
+    every_axis = functools.reduce(operator.or_, input_axes)
+    axes, work = dict(zip(program.variables, input_axes, strict=True)), 0
+    for step in schedule(outputs):
+        if step.args:
+            own = functools.reduce(operator.or_, (axes.get(arg, 0) for arg in step.args))
+            axes.update(dict.fromkeys(results(step), own))
+            if own == every_axis:
+                work += operations_in(step)
+    return work
+
+
+def cpu() -> Backend:
+    return registry.find("simd") or registry.load("numpy")
+
+
+def try_gpu(job: Job) -> Outcome | None:
+    """Runs a job on host arrays, or returns None. A GPU that is there but fails is reported."""
+    if not has_nvidia_driver():  # importing CuPy to find that out would take seconds
+        return None
+    try:
+        return registry.load("cupy").run(dataclasses.replace(job, on_host=True))
+    except BackendAbsent:
+        return None
+    except BackendUnavailable as error:
+        _warn_once(str(error))
+        return None
+
+
+def _warn_once(cause: str) -> None:
+    first, kind = object(), re.sub(r"[\d,.]+", "", cause)  # sizes differ from tile to tile
+    if _warned.setdefault(kind, first) is first:
+        warnings.warn(f"gpugreeks is using the CPU instead of the GPU: {cause}", stacklevel=2)
