@@ -7,14 +7,17 @@ VENV ?= $(if $(filter 12,$(CUDA)),.venv-cuda12,.venv)
 TESTS := $(VENV)/.extra-$(if $(filter 12,$(CUDA)),test-cuda12,test)
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench test-gpu instructions kernels coefficients
+.PHONY: demo test test-slow lint bench test-gpu instructions kernels coefficients
 
 demo: $(VENV)/.base
 	$(BIN)/gpugreeks surface call --spot 100 --strike 50:150:4000 --expiry 0.02:3:2500 \
 		--vol 25% --rate 4%
 
 test: $(TESTS)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m 'not slow'
+
+test-slow: $(TESTS)
+	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
 
 lint: $(TESTS)
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ import platform
 import sys
 
 import gpugreeks as gg
-from gpugreeks.backends.machine import usable_cores
+from gpugreeks.system.machine import usable_cores
 
 SECTIONS = {
     "surface": "surfaces",

@@ -14,7 +14,7 @@ import polars as pl
 import gpugreeks as gg
 from benchmarks.timing import print_table, race, report
 from benchmarks.workloads import book, grid
-from gpugreeks.backends.machine import free_memory, usable_cores
+from gpugreeks.system.machine import free_memory, usable_cores
 
 _CHILD = """
 import json, re, time, gpugreeks as gg

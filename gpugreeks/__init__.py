@@ -4,6 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 from gpugreeks import math
+from gpugreeks import moved as _moved
 from gpugreeks.api.catalogue import (
     asian_geometric,
     asset_or_nothing,
@@ -20,8 +21,9 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
 from gpugreeks.backends.registry import backends
 from gpugreeks.errors import BackendUnavailable, InputError
-from gpugreeks.models.greeks import OUTPUTS
-from gpugreeks.models.rules import Choice, Range, Requirement
+from gpugreeks.modelling.greeks import OUTPUTS
+from gpugreeks.modelling.rules import Choice, Range, Requirement
+from gpugreeks.version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
     from gpugreeks import nag
@@ -49,7 +51,7 @@ else:
         return [*__all__, "__version__"]
 
 
-__version__ = "0.1.0"
+_moved.keep_old_names()
 
 __all__ = [
     "OUTPUTS",

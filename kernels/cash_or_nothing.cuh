@@ -2,113 +2,12 @@
 // Printed from the Python formula; do not edit. Outputs that are not read cost nothing.
 // Never compile it with fast-math.
 
-#ifndef GPUGREEKS_HELPERS
-#define GPUGREEKS_HELPERS
-
-#ifdef __CUDACC__
-#define GPUGREEKS_FUNCTION __host__ __device__ inline
-#else
-#define GPUGREEKS_FUNCTION inline
-#endif
-#ifndef __CUDACC_RTC__
-#include <math.h>
-#endif
-
-namespace gpugreeks {
-
-#ifdef __CUDA_ARCH__
-template <typename T> GPUGREEKS_FUNCTION T infinity() { return __int_as_float(0x7f800000); }
-template <typename T> GPUGREEKS_FUNCTION T not_a_number() { return __int_as_float(0x7fc00000); }
-#else
-template <typename T> GPUGREEKS_FUNCTION T infinity() { return INFINITY; }
-template <typename T> GPUGREEKS_FUNCTION T not_a_number() { return NAN; }
-#endif
-template <typename T> GPUGREEKS_FUNCTION bool is_nan(T x) { return x != x; }
-template <typename T> GPUGREEKS_FUNCTION T nan_if(bool c, T x) { return c ? not_a_number<T>() : x; }
-template <typename T> GPUGREEKS_FUNCTION T larger(T a, T b) { return a > b ? a : b; }
-template <typename T> GPUGREEKS_FUNCTION T smaller(T a, T b) { return a < b ? a : b; }
-
-GPUGREEKS_FUNCTION double mantissa(double x) { int e; return frexp(x, &e); }
-GPUGREEKS_FUNCTION double exponent(double x) { int e; frexp(x, &e); return double(e); }
-
-GPUGREEKS_FUNCTION float mantissa(float x) { int e; return frexpf(x, &e); }
-GPUGREEKS_FUNCTION float exponent(float x) { int e; frexpf(x, &e); return float(e); }
-
-// A product that is zero where the weight is, even if the factor is infinite.
-GPUGREEKS_FUNCTION double times(double weight, double factor) {
-  return weight == 0.0 ? 0.0 : weight * factor;
-}
-
-GPUGREEKS_FUNCTION float times(float weight, float factor) {
-  return weight == 0.0f ? 0.0f : weight * factor;
-}
-
-// ln(a / b), accurate near a = b and free of overflow.
-GPUGREEKS_FUNCTION double log_ratio(double a, double b) {
-  const double t1 = mantissa(a);
-  const double t2 = mantissa(b);
-  const bool is3 = t1 * 1.4142135623730951 < t2;
-  const bool is4 = t2 < t1 * 0.7071067811865476;
-  const double t5 = exponent(a) - exponent(b);
-  const double t6 = is4 ? t5 + 1.0 : t5;
-  const double t7 = is3 ? t1 + t1 : t1;
-  const double t8 = is4 ? t2 + t2 : t2;
-  const double t9 = (t7 - t8) / (t7 + t8);
-  const double t10 = t9 * t9;
-  const double t11 = t10 * t10;
-  const double t12 = fma(fma(0.15314033295099747, t11, 0.22222198560884446), t11, 0.3999999999941415);
-  const double t13 = fma(fma(0.14796127595282332, t11, 0.18183564981675324), t11, 0.28571428742505356);
-  const double t14 = fma(t9 * t10, fma(t12, t10, fma(t13, t11, 0.6666666666666734)), t9 + t9);
-  const double t15 = b == 0.0 ? infinity<double>() : fma(is3 ? t6 - 1.0 : t6, 0.6931471805599453, t14);
-  return t15;
-}
-
-GPUGREEKS_FUNCTION float log_ratio(float a, float b) {
-  const float t1 = mantissa(a);
-  const float t2 = mantissa(b);
-  const bool is3 = t1 * 1.4142135f < t2;
-  const bool is4 = t2 < t1 * 0.70710677f;
-  const float t5 = exponent(a) - exponent(b);
-  const float t6 = is4 ? t5 + 1.0f : t5;
-  const float t7 = is3 ? t1 + t1 : t1;
-  const float t8 = is4 ? t2 + t2 : t2;
-  const float t9 = (t7 - t8) / (t7 + t8);
-  const float t10 = t9 * t9;
-  const float t11 = fmaf(0.39977533f, t10, fmaf(0.2987194f, t10 * t10, 0.66666776f));
-  const float t12 = fmaf(is3 ? t6 - 1.0f : t6, 0.6931472f, fmaf(t9 * t10, t11, t9 + t9));
-  return b == 0.0f ? infinity<float>() : t12;
-}
-
-// Mills' ratio, the normal tail over the normal density, for z >= -0.5.
-GPUGREEKS_FUNCTION double mills(double z) {
-  const double t1 = smaller(1000000000.0, z);
-  const double t2 = fma(fma(4.762985994965875e-07, t1, 1.4850207272512522e-05), t1, 0.0002264032382474509);
-  const double t3 = fma(fma(t2, t1, 0.002199485571349835), t1, 0.014984740399973082);
-  const double t4 = fma(fma(t3, t1, 0.07455248194186453), t1, 0.27403571203787974);
-  const double t5 = fma(fma(t4, t1, 0.7358781280710327), t1, 1.3878072893492601);
-  const double t6 = fma(fma(t5, t1, 1.6749291052242203), t1, 1.0);
-  const double t7 = fma(fma(4.7629859948490873e-07, t1, 1.485020727610287e-05), t1, 0.0002254506406147061);
-  const double t8 = fma(fma(t7, t1, 0.0021697851853985563), t1, 0.014536695717301146);
-  const double t9 = fma(fma(t8, t1, 0.07030204718028008), t1, 0.246294295130946);
-  const double t10 = fma(fma(t9, t1, 0.6076806970894028), t1, 0.9730198458653455);
-  return t6 / fma(z, t6, fma(t10, t1, 0.7978845608028654));
-}
-
-GPUGREEKS_FUNCTION float mills(float z) {
-  const float t1 = smaller(5000.0f, z);
-  const float t2 = fmaf(fmaf(0.0021575931f, t1, 0.02722503f), t1, 0.16073732f);
-  const float t3 = fmaf(fmaf(fmaf(t2, t1, 0.54500437f), t1, 1.0653938f), t1, 1.0f);
-  const float t4 = fmaf(fmaf(0.0021577852f, t1, 0.027213003f), t1, 0.15671448f);
-  const float t5 = fmaf(z, t3, fmaf(fmaf(t4, t1, 0.486681f), t1, 0.7978846f));
-  return t3 / t5;
-}
-
-}  // namespace gpugreeks
-
-#endif  // GPUGREEKS_HELPERS
-
 #ifndef GPUGREEKS_CASH_OR_NOTHING_CUH
 #define GPUGREEKS_CASH_OR_NOTHING_CUH
+
+#ifndef GPUGREEKS_SPECIAL_CUH
+#include "special.cuh"
+#endif
 
 namespace gpugreeks {
 
@@ -119,94 +18,96 @@ template <typename T> struct cash_or_nothing_outputs {
 
 GPUGREEKS_FUNCTION cash_or_nothing_outputs<double> cash_or_nothing(double sign, double spot,
     double strike, double payout, double expiry, double vol, double rate, double dividend) {
-  const bool is1 = fabs(sign) == 1.0;
-  const bool is2 = 0.0 < spot && spot < infinity<double>();
-  const bool is3 = 0.0 <= payout && payout < infinity<double>();
-  const bool is4 = is1 != (sign == sign) || is2 != (spot == spot) || is3 != (payout == payout);
-  const bool is5 = -infinity<double>() < rate && rate < infinity<double>();
-  const bool is6 = -infinity<double>() < dividend && dividend < infinity<double>();
-  const bool is7 = is4 || is5 != (rate == rate) || is6 != (dividend == dividend);
-  const bool is8 = 0.0 <= vol && vol < infinity<double>();
-  const bool is9 = 0.0 <= strike && strike < infinity<double>();
-  const bool is10 = 0.0 <= expiry && expiry < infinity<double>();
-  const bool illegal = is7 || is8 != (vol == vol) || is9 != (strike == strike) || is10 != (expiry == expiry);
-  const bool unusable = !(is1 && is2 && is3 && is5 && is6 && is8 && is9 && is10);
   const double abs_payout = fabs(payout);
-  const double t11 = -rate;
+  const double t1 = -rate;
   const double abs_expiry = fabs(expiry);
-  const double t12 = exp(t11 * abs_expiry);
-  const double t13 = abs_payout * t12;
+  const double t2 = exp(t1 * abs_expiry);
+  const double t3 = abs_payout * t2;
   const double abs_strike = fabs(strike);
   const double log_spot_over_strike = log_ratio(spot, abs_strike);
   const double carry = rate - dividend;
   const double moneyness = log_spot_over_strike + carry * abs_expiry;
   const double abs_vol = fabs(vol);
-  const double t14 = sqrt(abs_expiry);
-  const double t15 = abs_vol * t14;
-  const double per_deviation = 1.0 / t15;
+  const double t4 = sqrt(abs_expiry);
+  const double t5 = abs_vol * t4;
+  const double per_deviation = 1.0 / t5;
   const double centre = times(moneyness, per_deviation);
-  const double d2 = centre - t15 * 0.5;
-  const double t16 = sign * d2;
-  const double t17 = exp(-0.5 * t16 * t16) * 0.3989422804014327;
-  const double t18 = t17 * mills(fabs(t16));
-  const double t19 = 0.0 < t16 ? 1.0 - t18 : t18;
-  const double price = t13 * t19;
+  const double d2 = centre - t5 * 0.5;
+  const double t6 = sign * d2;
+  const double t7 = npdf(t6);
+  const double t8 = t7 * mills(fabs(t6));
+  const double t9 = 0.0 < t6 ? 1.0 - t8 : t8;
+  const double price = t3 * t9;
   const double log_spot_over_strike_by_spot = 1.0 / spot;
   const double centre_by_spot = times(log_spot_over_strike_by_spot, per_deviation);
-  const double t20 = sign * centre_by_spot;
-  const double t21 = times(t17, t20);
-  const double delta = t13 * t21;
-  const double t22 = -times(t16, t20);
-  const double t23 = times(t17, t22);
-  const double t24 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot;
-  const double log_spot_over_strike_by_spot_spot = -t24;
+  const double t10 = sign * centre_by_spot;
+  const double t11 = times(t7, t10);
+  const double delta = t3 * t11;
+  const double t12 = -times(t6, t10);
+  const double t13 = times(t7, t12);
+  const double t14 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot;
+  const double log_spot_over_strike_by_spot_spot = -t14;
   const double centre_by_spot_spot = times(log_spot_over_strike_by_spot_spot, per_deviation);
-  const double t25 = sign * centre_by_spot_spot;
-  const double t26 = times(t23, t20) + times(t17, t25);
-  const double gamma = t13 * t26;
-  const double t27 = -(per_deviation * per_deviation);
-  const double per_deviation_by_vol = t27 * t14;
+  const double t15 = sign * centre_by_spot_spot;
+  const double t16 = times(t13, t10) + times(t7, t15);
+  const double gamma = t3 * t16;
+  const double t17 = -(per_deviation * per_deviation);
+  const double per_deviation_by_vol = t17 * t4;
   const double centre_by_vol = times(moneyness, per_deviation_by_vol);
-  const double d2_by_vol = centre_by_vol - 0.5 * t14;
-  const double t28 = sign * d2_by_vol;
-  const double vega = t13 * times(t17, t28);
-  const double t29 = abs_payout * (t12 * t11);
-  const double t30 = abs_vol * (0.5 * (1.0 / t14));
-  const double per_deviation_by_expiry = t27 * t30;
+  const double d2_by_vol = centre_by_vol - 0.5 * t4;
+  const double t18 = sign * d2_by_vol;
+  const double vega = t3 * times(t7, t18);
+  const double t19 = abs_payout * (t2 * t1);
+  const double t20 = abs_vol * (0.5 * (1.0 / t4));
+  const double per_deviation_by_expiry = t17 * t20;
   const double centre_by_expiry = times(carry, per_deviation) + times(moneyness, per_deviation_by_expiry);
-  const double d2_by_expiry = centre_by_expiry - 0.5 * t30;
-  const double t31 = sign * d2_by_expiry;
-  const double theta = -(t19 * t29 + t13 * times(t17, t31));
+  const double d2_by_expiry = centre_by_expiry - 0.5 * t20;
+  const double t21 = sign * d2_by_expiry;
+  const double theta = -(t9 * t19 + t3 * times(t7, t21));
   const double centre_by_rate = times(abs_expiry, per_deviation);
-  const double crho = t13 * times(t17, sign * centre_by_rate);
-  const double rho = t19 * (abs_payout * (t12 * -abs_expiry)) + crho;
-  const double t32 = times(t17, -times(t16, t28));
+  const double crho = t3 * times(t7, sign * centre_by_rate);
+  const double rho = t9 * (abs_payout * (t2 * -abs_expiry)) + crho;
+  const double t22 = times(t7, -times(t6, t18));
   const double centre_by_spot_vol = times(log_spot_over_strike_by_spot, per_deviation_by_vol);
-  const double t33 = sign * centre_by_spot_vol;
-  const double vanna = t13 * (times(t32, t20) + times(t17, t33));
-  const double t34 = times(t17, -times(t16, t31));
+  const double t23 = sign * centre_by_spot_vol;
+  const double vanna = t3 * (times(t22, t10) + times(t7, t23));
+  const double t24 = times(t7, -times(t6, t21));
   const double centre_by_spot_expiry = times(log_spot_over_strike_by_spot, per_deviation_by_expiry);
-  const double t35 = sign * centre_by_spot_expiry;
-  const double charm = -(t21 * t29 + t13 * (times(t34, t20) + times(t17, t35)));
-  const double t36 = times(t23, t22) + times(t17, -(times(t20, t20) + times(t16, t25)));
-  const double t37 = times(t23, t25);
-  const double t38 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot_spot;
-  const double log_spot_over_strike_by_spot_spot_spot = -(2.0 * t38);
+  const double t25 = sign * centre_by_spot_expiry;
+  const double charm = -(t11 * t19 + t3 * (times(t24, t10) + times(t7, t25)));
+  const double t26 = times(t13, t12) + times(t7, -(times(t10, t10) + times(t6, t15)));
+  const double t27 = times(t13, t15);
+  const double t28 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot_spot;
+  const double log_spot_over_strike_by_spot_spot_spot = -(2.0 * t28);
   const double centre_by_spot_spot_spot = times(log_spot_over_strike_by_spot_spot_spot, per_deviation);
-  const double t39 = times(t36, t20) + t37 + (t37 + times(t17, sign * centre_by_spot_spot_spot));
-  const double speed = t13 * t39;
-  const double t40 = times(t34, t22) + times(t17, -(times(t31, t20) + times(t16, t35)));
+  const double t29 = times(t26, t10) + t27 + (t27 + times(t7, sign * centre_by_spot_spot_spot));
+  const double speed = t3 * t29;
+  const double t30 = times(t24, t12) + times(t7, -(times(t21, t10) + times(t6, t25)));
   const double centre_by_spot_spot_expiry = times(log_spot_over_strike_by_spot_spot, per_deviation_by_expiry);
-  const double t41 = times(t34, t25) + times(t17, sign * centre_by_spot_spot_expiry);
-  const double t42 = t26 * t29 + t13 * (times(t40, t20) + times(t23, t35) + t41);
-  const double colour = -t42;
-  const double t43 = times(t32, t22) + times(t17, -(times(t28, t20) + times(t16, t33)));
+  const double t31 = times(t24, t15) + times(t7, sign * centre_by_spot_spot_expiry);
+  const double t32 = t16 * t19 + t3 * (times(t30, t10) + times(t13, t25) + t31);
+  const double colour = -t32;
+  const double t33 = times(t22, t12) + times(t7, -(times(t18, t10) + times(t6, t23)));
   const double centre_by_spot_spot_vol = times(log_spot_over_strike_by_spot_spot, per_deviation_by_vol);
-  const double t44 = times(t32, t25) + times(t17, sign * centre_by_spot_spot_vol);
-  const double zomma = t13 * (times(t43, t20) + times(t23, t33) + t44);
-  const double per_deviation_by_vol_vol = t14 * -(2.0 * (per_deviation * per_deviation_by_vol));
+  const double t34 = times(t22, t15) + times(t7, sign * centre_by_spot_spot_vol);
+  const double zomma = t3 * (times(t33, t10) + times(t13, t23) + t34);
+  const double per_deviation_by_vol_vol = t4 * -(2.0 * (per_deviation * per_deviation_by_vol));
   const double centre_by_vol_vol = times(moneyness, per_deviation_by_vol_vol);
-  const double vomma = t13 * (times(t32, t28) + times(t17, sign * centre_by_vol_vol));
+  const double vomma = t3 * (times(t22, t18) + times(t7, sign * centre_by_vol_vol));
+  const bool is35 = fabs(sign) == 1.0;
+  const bool is36 = 0.0 < spot && spot < infinity<double>();
+  const bool is37 = 0.0 <= payout && payout < infinity<double>();
+  const bool is38 = is35 != (sign == sign) || is36 != (spot == spot) || is37 != (payout == payout);
+  const bool is39 = -infinity<double>() < rate && rate < infinity<double>();
+  const bool is40 = -infinity<double>() < dividend && dividend < infinity<double>();
+  const bool is41 = is38 || is39 != (rate == rate) || is40 != (dividend == dividend);
+  const bool is42 = 0.0 <= vol && vol < infinity<double>();
+  const bool is43 = 0.0 <= strike && strike < infinity<double>();
+  const bool is44 = is41 || is42 != (vol == vol) || is43 != (strike == strike);
+  const bool is45 = 0.0 <= expiry && expiry < infinity<double>();
+  const bool illegal = is44 || is45 != (expiry == expiry);
+  const bool is46 = is35 && is36 && is37 && is39 && is40 && is42 && is43 && is45;
+  const bool unusable = !is46;
 
   cash_or_nothing_outputs<double> out;
   out.price = nan_if(unusable, price);
@@ -228,94 +129,96 @@ GPUGREEKS_FUNCTION cash_or_nothing_outputs<double> cash_or_nothing(double sign, 
 
 GPUGREEKS_FUNCTION cash_or_nothing_outputs<float> cash_or_nothing(float sign, float spot,
     float strike, float payout, float expiry, float vol, float rate, float dividend) {
-  const bool is1 = fabsf(sign) == 1.0f;
-  const bool is2 = 0.0f < spot && spot < infinity<float>();
-  const bool is3 = 0.0f <= payout && payout < infinity<float>();
-  const bool is4 = is1 != (sign == sign) || is2 != (spot == spot) || is3 != (payout == payout);
-  const bool is5 = -infinity<float>() < rate && rate < infinity<float>();
-  const bool is6 = -infinity<float>() < dividend && dividend < infinity<float>();
-  const bool is7 = is4 || is5 != (rate == rate) || is6 != (dividend == dividend);
-  const bool is8 = 0.0f <= vol && vol < infinity<float>();
-  const bool is9 = 0.0f <= strike && strike < infinity<float>();
-  const bool is10 = 0.0f <= expiry && expiry < infinity<float>();
-  const bool illegal = is7 || is8 != (vol == vol) || is9 != (strike == strike) || is10 != (expiry == expiry);
-  const bool unusable = !(is1 && is2 && is3 && is5 && is6 && is8 && is9 && is10);
   const float abs_payout = fabsf(payout);
-  const float t11 = -rate;
+  const float t1 = -rate;
   const float abs_expiry = fabsf(expiry);
-  const float t12 = expf(t11 * abs_expiry);
-  const float t13 = abs_payout * t12;
+  const float t2 = expf(t1 * abs_expiry);
+  const float t3 = abs_payout * t2;
   const float abs_strike = fabsf(strike);
   const float log_spot_over_strike = log_ratio(spot, abs_strike);
   const float carry = rate - dividend;
   const float moneyness = log_spot_over_strike + carry * abs_expiry;
   const float abs_vol = fabsf(vol);
-  const float t14 = sqrtf(abs_expiry);
-  const float t15 = abs_vol * t14;
-  const float per_deviation = 1.0f / t15;
+  const float t4 = sqrtf(abs_expiry);
+  const float t5 = abs_vol * t4;
+  const float per_deviation = 1.0f / t5;
   const float centre = times(moneyness, per_deviation);
-  const float d2 = centre - t15 * 0.5f;
-  const float t16 = sign * d2;
-  const float t17 = expf(-0.5f * t16 * t16) * 0.3989423f;
-  const float t18 = t17 * mills(fabsf(t16));
-  const float t19 = 0.0f < t16 ? 1.0f - t18 : t18;
-  const float price = t13 * t19;
+  const float d2 = centre - t5 * 0.5f;
+  const float t6 = sign * d2;
+  const float t7 = npdf(t6);
+  const float t8 = t7 * mills(fabsf(t6));
+  const float t9 = 0.0f < t6 ? 1.0f - t8 : t8;
+  const float price = t3 * t9;
   const float log_spot_over_strike_by_spot = 1.0f / spot;
   const float centre_by_spot = times(log_spot_over_strike_by_spot, per_deviation);
-  const float t20 = sign * centre_by_spot;
-  const float t21 = times(t17, t20);
-  const float delta = t13 * t21;
-  const float t22 = -times(t16, t20);
-  const float t23 = times(t17, t22);
-  const float t24 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot;
-  const float log_spot_over_strike_by_spot_spot = -t24;
+  const float t10 = sign * centre_by_spot;
+  const float t11 = times(t7, t10);
+  const float delta = t3 * t11;
+  const float t12 = -times(t6, t10);
+  const float t13 = times(t7, t12);
+  const float t14 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot;
+  const float log_spot_over_strike_by_spot_spot = -t14;
   const float centre_by_spot_spot = times(log_spot_over_strike_by_spot_spot, per_deviation);
-  const float t25 = sign * centre_by_spot_spot;
-  const float t26 = times(t23, t20) + times(t17, t25);
-  const float gamma = t13 * t26;
-  const float t27 = -(per_deviation * per_deviation);
-  const float per_deviation_by_vol = t27 * t14;
+  const float t15 = sign * centre_by_spot_spot;
+  const float t16 = times(t13, t10) + times(t7, t15);
+  const float gamma = t3 * t16;
+  const float t17 = -(per_deviation * per_deviation);
+  const float per_deviation_by_vol = t17 * t4;
   const float centre_by_vol = times(moneyness, per_deviation_by_vol);
-  const float d2_by_vol = centre_by_vol - 0.5f * t14;
-  const float t28 = sign * d2_by_vol;
-  const float vega = t13 * times(t17, t28);
-  const float t29 = abs_payout * (t12 * t11);
-  const float t30 = abs_vol * (0.5f * (1.0f / t14));
-  const float per_deviation_by_expiry = t27 * t30;
+  const float d2_by_vol = centre_by_vol - 0.5f * t4;
+  const float t18 = sign * d2_by_vol;
+  const float vega = t3 * times(t7, t18);
+  const float t19 = abs_payout * (t2 * t1);
+  const float t20 = abs_vol * (0.5f * (1.0f / t4));
+  const float per_deviation_by_expiry = t17 * t20;
   const float centre_by_expiry = times(carry, per_deviation) + times(moneyness, per_deviation_by_expiry);
-  const float d2_by_expiry = centre_by_expiry - 0.5f * t30;
-  const float t31 = sign * d2_by_expiry;
-  const float theta = -(t19 * t29 + t13 * times(t17, t31));
+  const float d2_by_expiry = centre_by_expiry - 0.5f * t20;
+  const float t21 = sign * d2_by_expiry;
+  const float theta = -(t9 * t19 + t3 * times(t7, t21));
   const float centre_by_rate = times(abs_expiry, per_deviation);
-  const float crho = t13 * times(t17, sign * centre_by_rate);
-  const float rho = t19 * (abs_payout * (t12 * -abs_expiry)) + crho;
-  const float t32 = times(t17, -times(t16, t28));
+  const float crho = t3 * times(t7, sign * centre_by_rate);
+  const float rho = t9 * (abs_payout * (t2 * -abs_expiry)) + crho;
+  const float t22 = times(t7, -times(t6, t18));
   const float centre_by_spot_vol = times(log_spot_over_strike_by_spot, per_deviation_by_vol);
-  const float t33 = sign * centre_by_spot_vol;
-  const float vanna = t13 * (times(t32, t20) + times(t17, t33));
-  const float t34 = times(t17, -times(t16, t31));
+  const float t23 = sign * centre_by_spot_vol;
+  const float vanna = t3 * (times(t22, t10) + times(t7, t23));
+  const float t24 = times(t7, -times(t6, t21));
   const float centre_by_spot_expiry = times(log_spot_over_strike_by_spot, per_deviation_by_expiry);
-  const float t35 = sign * centre_by_spot_expiry;
-  const float charm = -(t21 * t29 + t13 * (times(t34, t20) + times(t17, t35)));
-  const float t36 = times(t23, t22) + times(t17, -(times(t20, t20) + times(t16, t25)));
-  const float t37 = times(t23, t25);
-  const float t38 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot_spot;
-  const float log_spot_over_strike_by_spot_spot_spot = -(2.0f * t38);
+  const float t25 = sign * centre_by_spot_expiry;
+  const float charm = -(t11 * t19 + t3 * (times(t24, t10) + times(t7, t25)));
+  const float t26 = times(t13, t12) + times(t7, -(times(t10, t10) + times(t6, t15)));
+  const float t27 = times(t13, t15);
+  const float t28 = log_spot_over_strike_by_spot * log_spot_over_strike_by_spot_spot;
+  const float log_spot_over_strike_by_spot_spot_spot = -(2.0f * t28);
   const float centre_by_spot_spot_spot = times(log_spot_over_strike_by_spot_spot_spot, per_deviation);
-  const float t39 = times(t36, t20) + t37 + (t37 + times(t17, sign * centre_by_spot_spot_spot));
-  const float speed = t13 * t39;
-  const float t40 = times(t34, t22) + times(t17, -(times(t31, t20) + times(t16, t35)));
+  const float t29 = times(t26, t10) + t27 + (t27 + times(t7, sign * centre_by_spot_spot_spot));
+  const float speed = t3 * t29;
+  const float t30 = times(t24, t12) + times(t7, -(times(t21, t10) + times(t6, t25)));
   const float centre_by_spot_spot_expiry = times(log_spot_over_strike_by_spot_spot, per_deviation_by_expiry);
-  const float t41 = times(t34, t25) + times(t17, sign * centre_by_spot_spot_expiry);
-  const float t42 = t26 * t29 + t13 * (times(t40, t20) + times(t23, t35) + t41);
-  const float colour = -t42;
-  const float t43 = times(t32, t22) + times(t17, -(times(t28, t20) + times(t16, t33)));
+  const float t31 = times(t24, t15) + times(t7, sign * centre_by_spot_spot_expiry);
+  const float t32 = t16 * t19 + t3 * (times(t30, t10) + times(t13, t25) + t31);
+  const float colour = -t32;
+  const float t33 = times(t22, t12) + times(t7, -(times(t18, t10) + times(t6, t23)));
   const float centre_by_spot_spot_vol = times(log_spot_over_strike_by_spot_spot, per_deviation_by_vol);
-  const float t44 = times(t32, t25) + times(t17, sign * centre_by_spot_spot_vol);
-  const float zomma = t13 * (times(t43, t20) + times(t23, t33) + t44);
-  const float per_deviation_by_vol_vol = t14 * -(2.0f * (per_deviation * per_deviation_by_vol));
+  const float t34 = times(t22, t15) + times(t7, sign * centre_by_spot_spot_vol);
+  const float zomma = t3 * (times(t33, t10) + times(t13, t23) + t34);
+  const float per_deviation_by_vol_vol = t4 * -(2.0f * (per_deviation * per_deviation_by_vol));
   const float centre_by_vol_vol = times(moneyness, per_deviation_by_vol_vol);
-  const float vomma = t13 * (times(t32, t28) + times(t17, sign * centre_by_vol_vol));
+  const float vomma = t3 * (times(t22, t18) + times(t7, sign * centre_by_vol_vol));
+  const bool is35 = fabsf(sign) == 1.0f;
+  const bool is36 = 0.0f < spot && spot < infinity<float>();
+  const bool is37 = 0.0f <= payout && payout < infinity<float>();
+  const bool is38 = is35 != (sign == sign) || is36 != (spot == spot) || is37 != (payout == payout);
+  const bool is39 = -infinity<float>() < rate && rate < infinity<float>();
+  const bool is40 = -infinity<float>() < dividend && dividend < infinity<float>();
+  const bool is41 = is38 || is39 != (rate == rate) || is40 != (dividend == dividend);
+  const bool is42 = 0.0f <= vol && vol < infinity<float>();
+  const bool is43 = 0.0f <= strike && strike < infinity<float>();
+  const bool is44 = is41 || is42 != (vol == vol) || is43 != (strike == strike);
+  const bool is45 = 0.0f <= expiry && expiry < infinity<float>();
+  const bool illegal = is44 || is45 != (expiry == expiry);
+  const bool is46 = is35 && is36 && is37 && is39 && is40 && is42 && is43 && is45;
+  const bool unusable = !is46;
 
   cash_or_nothing_outputs<float> out;
   out.price = nan_if(unusable, price);

@@ -4,18 +4,20 @@ from pathlib import Path
 
 from gpugreeks.api.call import input_names
 from gpugreeks.api.catalogue import MODELS
-from gpugreeks.compiler.cuda import print_header
-from gpugreeks.models.implied_vol import implied_vol
+from gpugreeks.compiler.cuda import special
+from gpugreeks.compiler.cuda.header import print_header
+from gpugreeks.modelling.programs import program_of
+from gpugreeks.solvers.implied_vol import implied_vol
 
 FOLDER = Path(__file__).parents[1] / "kernels"
 
 
 def headers() -> dict[Path, str]:
     """What the cupy backend compiles for a call that gives `dividend` and asks for everything."""
-    texts = {}
+    texts = {FOLDER / special.FILE_NAME: special.print_special_functions()}
     for definition in [*(model.definition for model in MODELS.values()), implied_vol]:
-        keywords = (*definition.arguments, *["dividend"] * definition.has_carry)
-        program = definition.program(definition.outputs, input_names(definition, keywords))
+        keywords = tuple(name for name in definition.keywords if name != "carry")
+        program = program_of(definition, definition.outputs, input_names(definition, keywords))
         texts[FOLDER / f"{definition.name}.cuh"] = print_header(program)
     return texts
 

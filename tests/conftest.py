@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import gpugreeks as gg
-from gpugreeks.backends.machine import has_nvidia_driver
+from gpugreeks.system.machine import has_nvidia_driver
 from tests import simulator
 from tests.support.contracts import need
 

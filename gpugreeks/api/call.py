@@ -16,10 +16,9 @@ from gpugreeks.arrays.library import HOST, Array, Library, Shape
 from gpugreeks.backends import placement
 from gpugreeks.compiler.program import Program
 from gpugreeks.errors import InputError
-from gpugreeks.models.definition import Definition, public_name
-from gpugreeks.models.rules import Choice
-
-_YIELDS = ("dividend", "carry")
+from gpugreeks.modelling.definition import YIELDS, Definition, public_name
+from gpugreeks.modelling.programs import program_of
+from gpugreeks.modelling.rules import Choice
 
 
 @dataclass(slots=True)
@@ -49,7 +48,7 @@ class Call:
         return found
 
     def program(self, outputs: tuple[str, ...]) -> Program:
-        return self.definition.program(outputs, tuple(self.numbers))
+        return program_of(self.definition, outputs, tuple(self.numbers))
 
     def repays_gpu(self, settings: Settings) -> bool:
         shapes = [() if isinstance(x, float) else x.shape for x in self.numbers.values()]
@@ -65,7 +64,7 @@ class Call:
 @functools.lru_cache(1024)
 def input_names(definition: Definition, keywords: tuple[str, ...]) -> tuple[str, ...]:
     """The inputs of a call with these keywords, in the model's own order."""
-    yields = [name for name in _YIELDS if name in keywords and definition.has_carry]
+    yields = [name for name in YIELDS if name in keywords and definition.has_carry]
     if len(yields) == 2:
         raise InputError("give dividend or carry, not both: carry = rate - dividend")
     names = (*definition.arguments, *yields)

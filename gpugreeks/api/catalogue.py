@@ -5,6 +5,7 @@ from typing import Protocol, Unpack
 from gpugreeks.api.model import Model
 from gpugreeks.api.options import Kind, Options, Values
 from gpugreeks.api.results import Greeks
+from gpugreeks.modelling.definition import Definition
 from gpugreeks.models import asian_geometric as asian_geometric_model
 from gpugreeks.models import asset_or_nothing as asset_or_nothing_model
 from gpugreeks.models import barrier as barrier_model
@@ -13,7 +14,6 @@ from gpugreeks.models import bsm as bsm_model
 from gpugreeks.models import cash_or_nothing as cash_or_nothing_model
 from gpugreeks.models import lookback_floating as lookback_floating_model
 from gpugreeks.models import merton_jump as merton_jump_model
-from gpugreeks.models.definition import Definition
 
 
 class _Market(Options):

@@ -13,7 +13,7 @@ from gpugreeks.arrays import library_of
 from gpugreeks.arrays.layout import compact, is_masked
 from gpugreeks.arrays.library import HOST, Array, HostArray
 from gpugreeks.errors import IllegalValue, InputError
-from gpugreeks.models.rules import Choice, Rule
+from gpugreeks.modelling.rules import Choice, Rule
 
 UNKNOWN = -128  # the code of a word that is no choice; it breaks every Choice's rule
 _MISSING = 1000

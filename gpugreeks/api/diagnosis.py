@@ -9,8 +9,8 @@ from gpugreeks.arrays import library_of, to_host
 from gpugreeks.arrays.layout import converted
 from gpugreeks.arrays.library import HOST, HostArray, Shape
 from gpugreeks.errors import IllegalValue
-from gpugreeks.models.definition import Definition, public_name
-from gpugreeks.models.rules import Choice
+from gpugreeks.modelling.definition import Definition, public_name
+from gpugreeks.modelling.rules import Choice
 
 
 def raise_if_illegal(

@@ -9,7 +9,7 @@ from gpugreeks.api.lazy import run_lazily
 from gpugreeks.api.options import Kind, Settings, Values, split_options
 from gpugreeks.api.results import Greeks
 from gpugreeks.api.running import Computed, run
-from gpugreeks.models.definition import Definition
+from gpugreeks.modelling.definition import Definition
 
 # Converts the inputs, and lays them out: as contracts that broadcast, or as a surface.
 Prepare: TypeAlias = Callable[[Definition, dict[str, Values]], Call]

@@ -12,7 +12,7 @@ from gpugreeks.api.options import BackendName, Kind, Values
 from gpugreeks.api.results import Result, output
 from gpugreeks.arrays import library_of, scope_of
 from gpugreeks.arrays.library import Array, HostArray
-from gpugreeks.models import implied_vol as solver
+from gpugreeks.solvers import implied_vol as solver
 
 
 def _reasons(status: HostArray) -> HostArray:
@@ -20,7 +20,13 @@ def _reasons(status: HostArray) -> HostArray:
 
 
 class ImpliedVol(Result):
-    """`vol`, and for each element a `status` code whose name is its `reason`."""
+    """`vol`, and for each element a `status` code whose name is its `reason`.
+
+    Example:
+        >>> found = gg.implied_vol("call", price=[5, 200], spot=100, strike=100, expiry=1, rate=0)
+        >>> found.reason.tolist()
+        ['ok', 'above_maximum']
+    """
 
     __slots__ = ()
     _WORDS = MappingProxyType({"status": solver.REASONS})
@@ -59,6 +65,21 @@ def implied_vol(
 
     No price or past expiry raises: the vol is NaN there, and `reason` says why. An illegal kind,
     spot, strike or rate raises as in a model; with `errors="nan"` its reason is "missing".
+
+    Args:
+        kind: "call" or "put", or an array of them.
+        price, spot, strike: In one currency.
+        expiry: Years to expiry.
+        rate, dividend, carry: Continuously compounded decimals; give at most one of the last two.
+        backend, dtype, errors, threads: As for a model, such as `gg.bsm`.
+
+    Returns:
+        An `ImpliedVol`, whose `vol` is a decimal.
+
+    Example:
+        >>> found = gg.implied_vol("put", price=6.0245, spot=55, strike=60, expiry=0.7, rate=0.1)
+        >>> print(f"{found.vol:.4f} {found.reason}")
+        0.3000 ok
     """
     inputs = {"price": price, "spot": spot, "strike": strike, "expiry": expiry, "rate": rate}
     inputs |= {"dividend": dividend, "carry": carry}

@@ -10,7 +10,7 @@ from gpugreeks.api.running import Computed, Whole, run
 from gpugreeks.arrays.dask import DASK, Chunks
 from gpugreeks.arrays.library import Array, Shape
 from gpugreeks.errors import IllegalValue, InputError
-from gpugreeks.models.definition import Definition, public_name
+from gpugreeks.modelling.definition import Definition, public_name
 
 
 @dataclasses.dataclass(frozen=True)

@@ -11,16 +11,10 @@ from gpugreeks.api.options import Kind, Options
 from gpugreeks.api.results import Greeks
 from gpugreeks.api.shortcut import SHORTCUT_BACKEND, try_directly
 from gpugreeks.errors import InputError
-from gpugreeks.models import definition as definitions
-from gpugreeks.models.definition import Definition
-from gpugreeks.models.rules import Requirement, Rule
-
-_OPTIONS_HELP = """
-
-`kind` is "call" or "put", or an array of them. Inputs broadcast like a ufunc's: `expiry` is in
-years, `vol` and `rate` are decimals. The options are `outputs` (names; all by default), `backend`,
-`dtype`, `out` (an earlier result to overwrite), `errors` ("raise" or "nan") and `threads`.
-"""
+from gpugreeks.modelling import definition as definitions
+from gpugreeks.modelling.definition import Definition, Price
+from gpugreeks.modelling.documentation import describe
+from gpugreeks.modelling.rules import Requirement, Rule
 
 
 class Model:
@@ -29,7 +23,9 @@ class Model:
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.__name__ = definition.name
-        self.__doc__ = (inspect.getdoc(definition.price) or definition.name) + _OPTIONS_HELP
+        self.__doc__ = describe(
+            definition, self.__signature__.replace(return_annotation=inspect.Signature.empty)
+        )
 
     def __call__(self, kind: Kind, **keywords: Any) -> Greeks:
         if (shortcut := try_directly(self.definition, kind, keywords)) is not None:
@@ -61,13 +57,11 @@ def definition_of(model: object) -> Definition:
 
 
 @overload
-def model(price: Callable[..., Any], /) -> Model: ...
+def model(price: Price, /) -> Model: ...
 @overload
+def model(*, requires: Sequence[Requirement] = (), **rules: Rule) -> Callable[[Price], Model]: ...
 def model(
-    *, requires: Sequence[Requirement] = (), **rules: Rule
-) -> Callable[[Callable[..., Any]], Model]: ...
-def model(
-    price: Callable[..., Any] | None = None,
+    price: Price | None = None,
     /,
     *,
     requires: Sequence[Requirement] = (),
@@ -75,13 +69,23 @@ def model(
 ) -> Any:
     """Gives a price formula all 12 Greeks, on every backend.
 
-    The function takes `sign` (+1 for a call, -1 for a put), `spot` or `forward`, `expiry`, `vol`,
-    `rate`, and any of `strike`, `carry` and inputs of its own. It is written with arithmetic and
-    `gpugreeks.math`. Each keyword here is the rule of one input, a `Range` or a `Choice`;
-    `requires` lists rules across inputs.
+    Args:
+        price: A function of `sign` (+1 for a call, -1 for a put), `spot` or `forward`, `expiry`,
+            `vol`, `rate`, and any of `strike`, `carry` and inputs of its own. It is written with
+            arithmetic and `gpugreeks.math`.
+        requires: Rules across inputs, each a `Requirement`.
+        **rules: The rule of an input, a `Range` or a `Choice`. By default it must be finite.
+
+    Example:
+        >>> @gg.model(power=gg.Range(above=0))
+        ... def power_of_spot(sign, spot, expiry, vol, rate, power):
+        ...     return spot**power
+        >>> found = power_of_spot("call", spot=2, expiry=0, vol=0.2, rate=0, power=3)
+        >>> print(f"{found.price:.0f} {found.delta:.0f} {found.speed:.0f}")
+        8 12 6
     """
 
-    def decorate(formula: Callable[..., Any]) -> Model:
+    def decorate(formula: Price) -> Model:
         return Model(definitions.model(requires=requires, greeks=None, **rules)(formula))
 
     return decorate if price is None else decorate(price)

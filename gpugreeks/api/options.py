@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from gpugreeks.arrays.library import Array
 from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
-from gpugreeks.models.greeks import ALIASES
+from gpugreeks.modelling.greeks import ALIASES
 
 Values: TypeAlias = Any  # a number, or any array or column of numbers; the libraries share no type
 Kind: TypeAlias = Any  # a word, a sign, or any array or column of them

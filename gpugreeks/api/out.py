@@ -11,7 +11,7 @@ from gpugreeks.arrays.library import HOST, Array, Library
 from gpugreeks.arrays.overlap import Footprint, extent, overlapping
 from gpugreeks.backends.protocol import Backend, Job
 from gpugreeks.errors import InputError
-from gpugreeks.models.greeks import ALIASES
+from gpugreeks.modelling.greeks import ALIASES
 
 
 def library_of_out(out: object) -> Library:

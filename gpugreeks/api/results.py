@@ -20,7 +20,7 @@ from gpugreeks.arrays import (
 from gpugreeks.arrays.labels import NO_LABELS, Labels, shape_of
 from gpugreeks.arrays.library import Array, HostArray, Shape
 from gpugreeks.errors import InputError
-from gpugreeks.models.greeks import ALIASES, DERIVATIVES
+from gpugreeks.modelling.greeks import ALIASES, DERIVATIVES
 
 
 class Result(Mapping[str, Array]):
@@ -140,7 +140,13 @@ def unit_of(name: str) -> str:
 
 
 class Greeks(Result):
-    """A price and its Greeks, per unit and per year, by attribute or by name."""
+    """A price and its Greeks, per unit and per year, by attribute or by name.
+
+    Example:
+        >>> put = gg.bsm("put", spot=55, strike=60, expiry=0.7, vol=0.3, rate=0.1)
+        >>> print(f"{put.vega:.4f} {put['vega']:.4f} {put.in_market_units().vega:.6f}")
+        18.3273 18.3273 0.183273
+    """
 
     __slots__ = ("_repeat",)
     _repeat: Any  # set by repeat.py

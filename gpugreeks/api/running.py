@@ -36,7 +36,7 @@ def run(call: Call, settings: Settings, whole: Whole | None = None) -> Computed:
     outcome = None
     if required is None and call.shape:
         repays_gpu = call.repays_gpu(settings) if whole is None else whole.repays_gpu
-        outcome = placement.try_gpu(job) if repays_gpu else None
+        outcome = placement.try_gpu(job, is_tile=whole is not None) if repays_gpu else None
     if outcome is None:
         outcome = backend.run(job)
 

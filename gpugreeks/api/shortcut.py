@@ -17,9 +17,10 @@ from gpugreeks.api.options import AUTO, OPTION_NAMES, Kind, Values, check_output
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends import registry
 from gpugreeks.backends.protocol import Direct
-from gpugreeks.compiler.program import CELL, SCALAR
-from gpugreeks.models.definition import Definition
-from gpugreeks.models.rules import Choice
+from gpugreeks.compiler.schedule import CELL, SCALAR
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.programs import program_of
+from gpugreeks.modelling.rules import Choice
 
 SHORTCUT_BACKEND = "simd"
 
@@ -78,7 +79,7 @@ def _plan(
             words[place] = rule.codes
         elif types[name] not in _NUMBERS:
             return None
-    program = definition.program(check_outputs(outputs, definition.outputs), names)
+    program = program_of(definition, check_outputs(outputs, definition.outputs), names)
     axes = tuple(CELL if types[name] is np.ndarray else SCALAR for name in names)
     pick = operator.itemgetter(*map(list(types).index, names))
     return _Plan(pick, words, backend.direct(program, "float64", axes))

@@ -12,7 +12,7 @@ from gpugreeks.arrays import labeller_of, library_of, to_host, unlabelled
 from gpugreeks.arrays.labels import Labels
 from gpugreeks.arrays.library import Array, Shape
 from gpugreeks.errors import InputError
-from gpugreeks.models.definition import Definition, public_name
+from gpugreeks.modelling.definition import Definition, public_name
 
 
 def surface(
@@ -23,11 +23,23 @@ def surface(
     chunks: Any = None,
     **keywords: Any,
 ) -> Greeks:
-    """A model's outputs for every pair of m strikes and n expiries, as m × n arrays.
+    """A model's outputs for every pair of m strikes and n expiries.
 
-    `strike` and `expiry` are one-dimensional; for a lookback, `extreme` takes the strike's place.
-    Every other input is a scalar or broadcasts to (m, n). `order` is "C" for row-major outputs or
-    "F" for column-major ones. With `chunks`, as Dask spells them, the outputs are lazy.
+    Args:
+        model: `gg.bsm` or the like, or one made with `@gg.model`.
+        kind: "call" or "put", or an array of them that broadcasts to (m, n).
+        order: "C" for row-major outputs, or "F" for column-major ones.
+        chunks: The shape of a tile, as Dask spells it. With it, the outputs are lazy.
+        **keywords: The model's inputs and options. `expiry` (in years) and `strike`, or a
+            lookback's `extreme`, are one-dimensional. The rest are scalars or broadcast to (m, n).
+
+    Returns:
+        A `Greeks` of m × n arrays.
+
+    Example:
+        >>> axes = dict(strike=[90, 100, 110], expiry=[0.5, 1])
+        >>> gg.surface(gg.bsm, "call", **axes, spot=100, vol=0.25, rate=0.04).gamma.shape
+        (3, 2)
     """
     check_word("order", order, ("C", "F"))
     return evaluation.price(definition_of(model), kind, keywords, prepare_surface, order, chunks)

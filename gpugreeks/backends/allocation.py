@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpugreeks.backends import machine
 from gpugreeks.backends.protocol import Job
+from gpugreeks.system import machine
 
 _SMALL_BYTES = 1 << 16
 _CHECKED_BYTES = 1 << 26  # asking the system costs more than a smaller result does

@@ -5,17 +5,20 @@ import functools
 import math
 import operator
 import re
+import time
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from gpugreeks.backends import registry
-from gpugreeks.backends.machine import has_nvidia_driver
 from gpugreeks.backends.protocol import Backend, Job, Outcome
-from gpugreeks.compiler.llvm_operations import NATIVE
-from gpugreeks.compiler.program import Program, lower, operations_in, results, schedule
+from gpugreeks.compiler.llvm.vectors import NATIVE
+from gpugreeks.compiler.lowering import lower
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import operations_in, results, schedule
 from gpugreeks.errors import BackendAbsent, BackendUnavailable
+from gpugreeks.system.machine import has_nvidia_driver
 
 # In operations of the CPU's kernel: what it costs to move a byte over the bus, and to start CUDA
 # and load a kernel. They are estimated from published speeds, not measured on a GPU.
@@ -23,7 +26,10 @@ COST_OF_A_BYTE = 16
 COST_OF_STARTING = 1 << 32
 
 _MOST_EXPANSION = 64  # no operation is lowered into more
+SECONDS_AFTER_A_FAILURE = 30  # for which tiles leave the GPU alone: to fail again takes time too
+
 _warned: dict[str, object] = {}
+_last_failure = -math.inf
 
 
 def repays_gpu(
@@ -61,15 +67,19 @@ def cpu() -> Backend:
     return registry.find("simd") or registry.load("numpy")
 
 
-def try_gpu(job: Job) -> Outcome | None:
+def try_gpu(job: Job, *, is_tile: bool) -> Outcome | None:
     """Runs a job on host arrays, or returns None. A GPU that is there but fails is reported."""
+    global _last_failure
     if not has_nvidia_driver():  # importing CuPy to find that out would take seconds
+        return None
+    if is_tile and time.monotonic() < _last_failure + SECONDS_AFTER_A_FAILURE:
         return None
     try:
         return registry.load("cupy").run(dataclasses.replace(job, on_host=True))
     except BackendAbsent:
         return None
     except BackendUnavailable as error:
+        _last_failure = time.monotonic()
         _warn_once(str(error))
         return None
 

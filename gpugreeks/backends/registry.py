@@ -52,5 +52,13 @@ def _status(name: str) -> BackendStatus:
 
 
 def backends() -> dict[str, BackendStatus]:
-    """Which backends can run here, and why the others cannot."""
+    """Which backends can run here, and why the others cannot. A GPU must run a kernel to count.
+
+    Returns:
+        For each name, a status that is true if the backend is `available`, with a `detail`.
+
+    Example:
+        >>> gg.backends()["numpy"].available
+        True
+    """
     return {name: _status(name) for name in NAMES}

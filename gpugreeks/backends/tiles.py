@@ -13,9 +13,10 @@ import numpy as np
 
 from gpugreeks.arrays.layout import compact, converted, is_masked
 from gpugreeks.arrays.library import HostArray
-from gpugreeks.backends import machine, threads
+from gpugreeks.backends import threads
 from gpugreeks.backends.protocol import Job
-from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR
+from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR
+from gpugreeks.system import machine
 
 _NARROW = 48  # rows shorter than this are joined, to fill the vectors
 _JOINED = 512
@@ -64,7 +65,7 @@ class Tiling:
         down, *across = (bool(length > 1) for length in compact(view).shape[self.row_axis :])
         if (down and self.joins) or (any(across) and self.shape[self.row_axis] == 1):
             return CELL
-        return ROW * down | COLUMN * any(across)
+        return (ROW if down else SCALAR) | (COLUMN if any(across) else SCALAR)
 
     def copies(self) -> int:
         """How many of the arrays may have to be copied, tile by tile."""

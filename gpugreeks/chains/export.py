@@ -7,7 +7,7 @@ from typing import IO
 import polars as pl
 
 from gpugreeks.errors import InputError, require
-from gpugreeks.storage.atomic import whole_file
+from gpugreeks.system.atomic import whole_file
 
 SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx")
 _SHEET_ROWS = 1_048_576

@@ -32,11 +32,19 @@ def warn_if_percentage(name: str, value: Any, suspect: float = _SUSPECT_RATE) ->
 
 
 def read_chain(path: str | os.PathLike[str], **settings: Unpack[Keywords]) -> Any:
-    """A chain file (CSV and its relatives, a workbook or Parquet) as a Polars DataFrame.
+    """A chain file as a Polars DataFrame: a row per contract, the standard columns and the file's.
 
-    It has a row per contract: the standard columns, then the file's own. `spot`, `asof` and
-    `expiry` supply what the file lacks; `columns={"strike": "K"}` overrides a guess; `date_order`,
-    `decimal`, `vol_unit`, `premium`, `expiry_time` and `encoding` settle what is ambiguous.
+    Args:
+        path: CSV or a relative, a workbook or Parquet.
+        **settings: `spot`, `asof` and `expiry` supply what the file lacks. `columns`, such as
+            `{"strike": "K"}`, overrides a guess. `date_order` ("dmy", "mdy" or "ymd"), `decimal`
+            ("." or ","), `vol_unit` ("decimal" or "percent"), `premium` ("cash" or "coin"),
+            `expiry_time` and `encoding` settle what is ambiguous.
+
+    Example:
+        >>> _ = Path("quotes.csv").write_text("type,strike,years,bid,ask\\nput,60,0.7,6.0,6.1")
+        >>> gg.read_chain("quotes.csv", spot=55)["quote"].to_list()
+        [6.05]
     """
     _require_tables()
     from gpugreeks.chains.contracts import standardise
@@ -59,8 +67,19 @@ def price_chain(
 ) -> Any:
     """Each contract's implied vol and Greeks, in a table of the same library as `table`.
 
-    `table` comes from `read_chain`, or is any pandas, Polars or Arrow table that `read_chain`
-    would recognise; the `settings` are those of `read_chain`.
+    Args:
+        table: From `read_chain`, or any pandas, Polars or Arrow table that it would recognise.
+        rate, dividend: Continuously compounded decimals: one number, or one for each row.
+        implied_forward: Whether to take each expiry's forward from the calls and puts.
+        units: "natural", or "market" for Greeks per vol point, per rate point and per day.
+        outputs, backend: As for a model, such as `gg.bsm`.
+        **settings: As for `read_chain`.
+
+    Example:
+        >>> import polars as pl
+        >>> quotes = pl.DataFrame(dict(type=["put"], strike=[60], years=[0.7], price=[6.0245]))
+        >>> print(f"{gg.price_chain(quotes, spot=55, rate=0.1)['vol'][0]:.4f}")
+        0.3000
     """
     _require_tables()
     import narwhals

@@ -13,7 +13,7 @@ from gpugreeks.chains.forwards import implied_forwards
 from gpugreeks.chains.settings import flag, log
 from gpugreeks.chains.timing import require_years
 from gpugreeks.errors import InputError
-from gpugreeks.models import implied_vol as solver
+from gpugreeks.solvers import implied_vol as solver
 
 _FAR = 10  # a spot this many times outside the strikes was probably misread
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from gpugreeks.chains.settings import log
-from gpugreeks.models.greeks import OUTPUTS
+from gpugreeks.modelling.greeks import OUTPUTS
 
 
 def _span(values: pl.Series, style: str) -> str:

@@ -16,7 +16,7 @@ from gpugreeks.api.model import Model
 from gpugreeks.api.options import check_word
 from gpugreeks.chains.interface import warn_if_percentage
 from gpugreeks.errors import InputError
-from gpugreeks.models.rules import Choice
+from gpugreeks.modelling.rules import Choice
 
 MODEL_NAMES = tuple(name.replace("_", "-") for name in MODELS)
 _MOST_POINTS = 10**9
@@ -68,7 +68,8 @@ def number(name: str, text: str, *, warn: bool = True) -> float:
     except (ValueError, ArithmeticError):
         value = math.nan
     if math.isnan(value):
-        hint = " of years" if name == "expiry" else ", such as 0.25 or 25%" * (name in _SUSPECT)
+        hints = dict.fromkeys(_SUSPECT, ", such as 0.25 or 25%") | {"expiry": " of years"}
+        hint = hints.get(name, "")
         raise InputError(f"{option_name(name)} {text}: must be a number{hint}")
     if percent and name in ("spot", "forward", "strike", "expiry", "barrier", "extreme"):
         raise InputError(f"{option_name(name)} {text}: must be a number, not a percentage")
@@ -96,7 +97,7 @@ def model_inputs(
     model: Model, texts: dict[str, str], grids: tuple[str, ...] = ()
 ) -> dict[str, Any]:
     definition, label = model.definition, model.__name__.replace("_", "-")
-    takes = (*definition.arguments, *["dividend", "carry"] * definition.has_carry)
+    takes = definition.keywords
     if foreign := [name for name in texts if name not in takes]:
         listed = " ".join(map(option_name, takes))
         raise InputError(f"{label} has no {option_name(foreign[0])}; it takes {listed}")

@@ -11,7 +11,7 @@ from gpugreeks.cli import arguments
 from gpugreeks.cli.terminal import CONTROL_CHARACTERS, print_table, printable, remark
 from gpugreeks.errors import require
 from gpugreeks.plots import figures
-from gpugreeks.storage.atomic import check_target
+from gpugreeks.system.atomic import check_target
 
 _SHOWN_ROWS = 40
 _SHOWN_COLUMNS = ["kind", "strike", "expiry_date", "quote", "vol", "reason"]

@@ -5,9 +5,9 @@ import platform
 
 import gpugreeks as gg
 from gpugreeks.api.options import check_threads
-from gpugreeks.backends.machine import usable_cores
 from gpugreeks.cli.arguments import MODEL_NAMES
 from gpugreeks.errors import install_hint
+from gpugreeks.system.machine import usable_cores
 
 _EXTRAS = {
     "tables": ("polars", "narwhals", "pyarrow"),

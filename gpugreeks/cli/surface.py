@@ -15,7 +15,7 @@ from gpugreeks.cli.terminal import print_table, progress_bar, remark
 from gpugreeks.errors import require
 from gpugreeks.plots import figures
 from gpugreeks.plots.surfaces import thinned
-from gpugreeks.storage.atomic import check_target
+from gpugreeks.system.atomic import check_target
 
 _SAMPLE = (5, 3)
 _SHOWN_TOGETHER = 7

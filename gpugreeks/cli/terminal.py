@@ -20,7 +20,8 @@ def remark(text: str) -> None:
 
 class RemarkHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        remark("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        remark(prefix + record.getMessage())
 
 
 def _cell(value: Any) -> str:

@@ -1,1 +1,14 @@
-"""Elementwise floating-point expressions: the graph, its passes and its printers."""
+"""Elementwise floating-point expressions. It knows no finance.
+
+graph.py        expressions, of which equal ones are one object
+operations.py   the table that declares each operation
+functions.py    what formulas are written in
+identities.py, derivative.py, special.py   what the table refers to
+program.py, lowering.py, schedule.py       from a graph to steps that a target can run
+llvm/, cuda/    the printers
+"""
+
+from gpugreeks.compiler import functions, graph, operations
+
+graph.OPERATIONS.update(operations.TABLE)
+graph.NUMPY_FUNCTIONS.update(functions.NUMPY_NAMES)

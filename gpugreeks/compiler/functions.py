@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from gpugreeks.compiler.graph import (
     Expr,
     Operand,
-    TraceError,
     as_expr,
     node,
     power,
@@ -16,6 +15,7 @@ from gpugreeks.compiler.graph import (
 
 
 def exp(x: Operand) -> Expr:
+    """e^x."""
     return node("exp", x)
 
 
@@ -30,6 +30,7 @@ def decay(x: Operand) -> tuple[Expr, Expr]:
 
 
 def log(x: Operand) -> Expr:
+    """The natural logarithm."""
     return node("log", x)
 
 
@@ -44,6 +45,7 @@ def log_ratio(a: Operand, b: Operand) -> Expr:
 
 
 def sqrt(x: Operand) -> Expr:
+    """The square root."""
     return node("sqrt", x)
 
 
@@ -58,6 +60,7 @@ def ncdf(x: Operand, log_scale: Operand = 0) -> Expr:
 
 
 def erfc(x: Operand) -> Expr:
+    """The complementary error function, accurate far into its tail."""
     return 2 * ncdf(-math.sqrt(2) * as_expr(x))
 
 
@@ -71,10 +74,12 @@ def isnan(x: Operand) -> Expr:
 
 
 def maximum(a: Operand, b: Operand) -> Expr:
+    """The larger by element; NaN if either is."""
     return where((as_expr(a) > b) | isnan(a), a, b)
 
 
 def minimum(a: Operand, b: Operand) -> Expr:
+    """The smaller by element; NaN if either is."""
     return where((as_expr(a) < b) | isnan(a), a, b)
 
 
@@ -127,7 +132,7 @@ def poisson_mean(mean: Expr, term: Callable[[Expr], Expr]) -> Expr:
     return node("sum", count, node("poisson", count, mean, detail=0) * term(count))
 
 
-_NUMPY: dict[str, Callable[..., Expr]] = {
+NUMPY_NAMES: dict[str, Callable[..., Expr]] = {
     "add": operator.add,
     "subtract": operator.sub,
     "multiply": operator.mul,
@@ -145,14 +150,3 @@ _NUMPY: dict[str, Callable[..., Expr]] = {
     **{f.__name__: f for f in (exp, expm1, log, log1p, sqrt, erfc, power)},
     **{f.__name__: f for f in (where, maximum, minimum)},
 }
-
-
-def trace_numpy(name: str, args: Sequence[Operand]) -> Expr:
-    if name not in _NUMPY:
-        raise TraceError(
-            f"NumPy's {name} cannot be traced: write it with arithmetic and gpugreeks.math "
-            "(exp, expm1, log, log1p, sqrt, ncdf, npdf, erfc, where, maximum, minimum)"
-        )
-    # NumPy hands its scalars to comparisons as 0-d arrays.
-    plain = [arg[()] if getattr(arg, "ndim", None) == 0 else arg for arg in args]  # type: ignore[index]
-    return _NUMPY[name](*map(as_expr, plain))

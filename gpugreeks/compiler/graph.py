@@ -4,33 +4,40 @@ from __future__ import annotations
 
 import math
 import numbers
-import operator
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, NoReturn, TypeAlias
 
 Operand: TypeAlias = "Expr | float"
 
-CONDITIONS = frozenset({"lt", "le", "eq", "isnan", "and", "or", "xor", "not", "named_test"})
-COMMUTATIVE = frozenset({"add", "mul", "eq", "and", "or", "xor"})
-_LEADING_CONDITIONS = dict.fromkeys(("and", "or", "xor"), 2)
-_LEADING_CONDITIONS |= dict.fromkeys(("not", "named_test", "select", "poison"), 1)
 
-_FOLDS: dict[str, Callable[..., float]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "abs": abs,
-    "sqrt": math.sqrt,
-    "exp": math.exp,
-    "expm1": math.expm1,
-    "exp_decay": math.exp,
-    "expm1_decay": math.expm1,
-    "log": math.log,
+@dataclass(frozen=True)
+class Operation:
+    """All that the passes know of an operation. operations.py declares each."""
+
+    arity: int | None  # None for any number of arguments
+    gives_condition: bool = False
+    conditions: int = 0  # how many of its first arguments are conditions
+    commutes: bool = False
+    fold: Callable[..., float] | None = None  # its value, if all arguments are constants
+    simplify: Callable[..., Expr | None] | None = None
+    derivative: Callable[..., Expr] | None = None  # of a Derivative, the node and its arguments
+    moves_with: Callable[[Sequence[Expr]], Sequence[Expr]] = tuple  # what the derivative needs
+    always_moves: bool = False  # whether the derivative may be other than zero when theirs all are
+    expansion: Callable[..., Expr] | None = None  # for a target that lacks it
+    # For an annotation: which argument it is, given the dtype and whether the textbook is wanted.
+    stands_for: Callable[[str, bool], int] | None = None
+    latency: int = 1  # in multiplications
+
+
+# The rest of both comes from the modules above this one, when the package is imported.
+OPERATIONS = {
+    "input": Operation(0),  # its detail is its name
+    "const": Operation(0),  # its detail is its value
 }
+NUMPY_FUNCTIONS: dict[str, Callable[..., Expr]] = {}
 
 
 class TraceError(TypeError):
@@ -47,10 +54,11 @@ def _method(op: str, *, swapped: bool = False) -> Callable[[Expr, Operand], Expr
 class Expr:
     """One operation on other expressions. `detail` is a constant's value, an input's name..."""
 
-    __slots__ = ("__weakref__", "args", "detail", "op")
+    __slots__ = ("__weakref__", "args", "detail", "op", "operation")
 
     def __init__(self, op: str, args: tuple[Expr, ...], detail: Any) -> None:
         self.op, self.args, self.detail = op, args, detail
+        self.operation = OPERATIONS[op]
 
     __add__, __radd__ = _method("add"), _method("add", swapped=True)
     __sub__, __rsub__ = _method("sub"), _method("sub", swapped=True)
@@ -105,24 +113,20 @@ class Expr:
         )
 
     def __array_ufunc__(self, ufunc: Any, method: str, *args: Operand, **kwargs: object) -> Expr:
-        from gpugreeks.compiler.functions import trace_numpy
-
         plain = method == "__call__" and not kwargs
-        return trace_numpy(ufunc.__name__ if plain else f"{ufunc.__name__}.{method}", args)
+        return _trace_numpy(ufunc.__name__ if plain else f"{ufunc.__name__}.{method}", args)
 
     def __array_function__(
         self, function: Any, types: object, args: Sequence[Operand], kwargs: object
     ) -> Expr:
-        from gpugreeks.compiler.functions import trace_numpy
-
-        return trace_numpy(function.__name__ + (" with keywords" if kwargs else ""), args)
+        return _trace_numpy(function.__name__ + (" with keywords" if kwargs else ""), args)
 
     def __repr__(self) -> str:
         return f"<traced {self.op if self.detail is None else self.detail}>"
 
     @property
     def is_condition(self) -> bool:
-        return self.op in CONDITIONS
+        return self.operation.gives_condition
 
     def named(self, name: str) -> Expr:
         """The same value, under a name for generated source code."""
@@ -179,48 +183,32 @@ def _as_condition(value: Operand) -> Expr:
 
 
 def node(op: str, *operands: Operand, detail: object = None) -> Expr:
-    conditions = _LEADING_CONDITIONS.get(op, 0)
-    args = (*map(_as_condition, operands[:conditions]), *map(as_number, operands[conditions:]))
-    simpler = _simplify(op, args)
+    operation = OPERATIONS[op]
+    assert operation.arity in (None, len(operands)), f"{op} takes {operation.arity} arguments"
+    conditions, numbers = operands[: operation.conditions], operands[operation.conditions :]
+    args = (*map(_as_condition, conditions), *map(as_number, numbers))
+    simpler = _simplified(operation, args)
     return _intern(op, args, detail) if simpler is None else simpler
 
 
-def _simplify(op: str, args: tuple[Expr, ...]) -> Expr | None:
-    """Identities that cannot change a finite result. Nothing is ever reassociated."""
-    if op in _FOLDS and all(arg.op == "const" for arg in args):
+def _simplified(operation: Operation, args: tuple[Expr, ...]) -> Expr | None:
+    if operation.fold is not None and all(arg.op == "const" for arg in args):
         try:
-            return constant(_FOLDS[op](*(arg.detail for arg in args)))
-        except (ArithmeticError, ValueError):
+            return constant(operation.fold(*(arg.detail for arg in args)))
+        except (ArithmeticError, ValueError):  # the kernel gives the infinity or NaN
             return None
-    a, b = args[0], args[-1]
-    match op:
-        case "add" | "sub" if b is ZERO:
-            return a
-        case "add" | "sub" if a is ZERO:
-            return b if op == "add" else -b
-        case "add" | "sub" if b.op == "neg":
-            return a - b.args[0] if op == "add" else a + b.args[0]
-        case "add" if a.op == "neg":
-            return b - a.args[0]
-        case "sub" if a is b and a.op == "input":
-            return ZERO
-        case "mul" | "times" if a is ZERO or b is ZERO:
-            return ZERO
-        case "mul" if a is ONE or b is ONE:
-            return b if a is ONE else a
-        case "mul" if a is MINUS_ONE or b is MINUS_ONE:
-            return -b if a is MINUS_ONE else -a
-        case "times" if a.op == "const" or b.op == "const":
-            return a * b
-        case "div" if b.op == "const" and abs(math.frexp(b.detail)[0]) == 0.5:
-            return a * float(1 / b.detail)
-        case "neg" | "not" if a.op == op:
-            return a.args[0]
-        case "select" if args[1] is b:
-            return b
-        case "sum" if b is ZERO:
-            return ZERO
-    return None
+    return None if operation.simplify is None else operation.simplify(*args)
+
+
+def _trace_numpy(name: str, args: Sequence[Any]) -> Expr:
+    if name not in NUMPY_FUNCTIONS:
+        raise TraceError(
+            f"NumPy's {name} cannot be traced: write it with arithmetic and gpugreeks.math "
+            "(exp, expm1, log, log1p, sqrt, ncdf, npdf, erfc, where, maximum, minimum)"
+        )
+    # NumPy hands its scalars to comparisons as 0-d arrays.
+    plain = [arg[()] if getattr(arg, "ndim", None) == 0 else arg for arg in args]
+    return NUMPY_FUNCTIONS[name](*map(as_expr, plain))
 
 
 def power(base: Operand, exponent: Operand) -> Expr:

@@ -4,7 +4,6 @@ They are expanded only after differentiation, so no derivative ever sees a polyn
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from gpugreeks.compiler.coefficients import ATANH, EXPM1, MILLS_DENOMINATOR, MILLS_NUMERATOR
@@ -19,17 +18,15 @@ from gpugreeks.compiler.functions import (
     npdf,
     where,
 )
-from gpugreeks.compiler.graph import ZERO, Expr, Operand, as_expr, constant, node
+from gpugreeks.compiler.graph import ZERO, Expr, constant, node
 
 Coefficients = dict[str, tuple[float, ...]]
 
 MILLS_FROM = -0.5  # where the fit of Mills' ratio starts
 # ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
-_LN2_HIGH = by_precision(0.6931471803691238, 0.693359375)
-_LN2_LOW = by_precision(1.9082149292705877e-10, -2.1219444005469057e-4)
-_ROUNDER = by_precision(1.5 * 2.0**52, 1.5 * 2.0**23)  # adding it rounds to a whole number
+_LN2_HIGH = {"float64": 0.6931471803691238, "float32": 0.693359375}
+_LN2_LOW = {"float64": 1.9082149292705877e-10, "float32": -2.1219444005469057e-4}
 LOWEST_DECAY = {"float64": -705, "float32": -85}  # e^x is close to the subnormals here
-_LOWEST_DECAY = by_precision(**LOWEST_DECAY)
 
 
 def _horner(x: Expr, coefficients: tuple[float, ...]) -> list[Expr]:
@@ -63,8 +60,9 @@ def _slope(x: Expr, y: Expr, table: Coefficients) -> Expr:
 
 def _reduce(x: Expr) -> tuple[Expr, Expr]:
     """k and p with e^x = 2^k (1 + p)."""
-    k = fma(x, 1 / math.log(2), _ROUNDER) - _ROUNDER
-    r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
+    rounder = by_precision(1.5 * 2.0**52, 1.5 * 2.0**23)  # adding it rounds to a whole number
+    k = fma(x, 1 / math.log(2), rounder) - rounder
+    r = fma(k, -by_precision(**_LN2_LOW), fma(k, -by_precision(**_LN2_HIGH), x))
     return k, fma(r * r, _split_polynomial(r, EXPM1), r)
 
 
@@ -77,30 +75,30 @@ def _exp_parts(x: Expr) -> tuple[Expr, Expr, Expr]:
     return node("pow2", bounded), node("pow2", k - bounded), p
 
 
-def _exp(x: Expr) -> Expr:
+def expand_exp(x: Expr) -> Expr:
     a, b, p = _exp_parts(x)
     return fma(a, p, a) * b
 
 
-def _expm1(x: Expr) -> Expr:
+def expand_expm1(x: Expr) -> Expr:
     a, b, p = _exp_parts(x)
     return fma(a, p, a - 1) * at_least(b, 1)
 
 
-def _exp_decay(x: Expr) -> Expr:
+def expand_exp_decay(x: Expr) -> Expr:
     """e^x for x <= 0, flushed to zero near the subnormals, which are slow on many CPUs."""
     k, p = _reduce(x)
     scale = node("pow2", k)
-    return where(x < _LOWEST_DECAY, 0, fma(scale, p, scale))
+    return where(x < by_precision(**LOWEST_DECAY), 0, fma(scale, p, scale))
 
 
-def _expm1_decay(x: Expr) -> Expr:
+def expand_expm1_decay(x: Expr) -> Expr:
     k, p = _reduce(x)
     scale = node("pow2", k)
-    return where(x < _LOWEST_DECAY, -1, fma(scale, p, scale - 1))
+    return where(x < by_precision(**LOWEST_DECAY), -1, fma(scale, p, scale - 1))
 
 
-def _log_ratio(a: Expr, b: Expr) -> Expr:
+def expand_log_ratio(a: Expr, b: Expr) -> Expr:
     """Scale both to within a factor sqrt(2) of each other; then a - b is exact."""
     top, bottom = node("mantissa", a), node("mantissa", b)
     up, down = top * math.sqrt(0.5) > bottom, top * math.sqrt(2) < bottom
@@ -113,17 +111,17 @@ def _log_ratio(a: Expr, b: Expr) -> Expr:
     return where(b == 0, math.inf, fma(k, math.log(2), small))
 
 
-def _log(x: Expr) -> Expr:
+def expand_log(x: Expr) -> Expr:
     unusual = where(x == 0, -math.inf, where(x > 0, x, math.nan))
     return where((x > 0) & (x < math.inf), log_ratio(x, 1), unusual)
 
 
-def _log1p(x: Expr) -> Expr:
+def expand_log1p(x: Expr) -> Expr:
     rounded = 1 + x
     return log(rounded) + where((x > -1) & (x < 1e15), (x - (rounded - 1)) / rounded, 0)
 
 
-def _mills(z: Expr) -> Expr:
+def expand_mills(z: Expr) -> Expr:
     # Beyond this bound the rational part no longer shows beside z, and its powers overflow.
     bounded = at_most(z, by_precision(1e9, 5e3))
     denominator = _polynomial(bounded, MILLS_DENOMINATOR)
@@ -131,15 +129,18 @@ def _mills(z: Expr) -> Expr:
 
 
 class MillsPair(NamedTuple):
-    near: Expr
-    far: Expr
+    inner: Expr  # M(z)
+    outer: Expr  # M(z + gap)
     difference: Expr
 
 
 def mills_pair(z: Expr, gap: Expr) -> MillsPair:
-    """Mills' ratio M = Φ(-z)/φ(z), a rescaled erfcx, at z >= -0.5 and z + gap, gap >= 0.
+    """Mills' ratio M = Φ(-z)/φ(z), a rescaled erfcx, at z >= -0.5 and z + gap, gap >= 0."""
+    return MillsPair._make(node("mills_pair", z, gap, detail=part) for part in MillsPair._fields)
 
-    With M = 1/(z + g), M(z) - M(z + gap) = gap M(z) M(z + gap) (1 + g[z, z + gap]). The divided
+
+def expand_mills_pair(z: Expr, gap: Expr, part: str) -> Expr:
+    """With M = 1/(z + g), M(z) - M(z + gap) = gap M(z) M(z + gap) (1 + g[z, z + gap]). The divided
     difference of g lies between -0.5 and 0, so nothing cancels however small the gap is.
     """
     bound = by_precision(1e9, 200)  # the density is zero long before, and the powers still finite
@@ -151,49 +152,28 @@ def mills_pair(z: Expr, gap: Expr) -> MillsPair:
     near_bottom, far_bottom = fma(z, q, p), fma(far, q_far, fma(gap, p_slope, p))
     scale = 1 / (far_bottom * near_bottom)  # one division serves all three
     steepness = fma(q, q_far + p_slope, -p * q_slope)
-    return MillsPair(
-        (q * far_bottom * scale).named("mills_near"),
-        (q_far * (scale * near_bottom)).named("mills_far"),
-        (gap * (steepness * scale)).named("mills_difference"),
-    )
+    parts = {
+        "inner": q * far_bottom * scale,
+        "outer": q_far * (scale * near_bottom),
+        "difference": gap * (steepness * scale),
+    }
+    return parts[part]
 
 
-def _npdf(x: Expr, log_scale: Expr) -> Expr:
+def expand_npdf(x: Expr, log_scale: Expr) -> Expr:
     exponent = log_scale + -0.5 * x * x
     decay = node("exp_decay", exponent) if log_scale is ZERO else exp(exponent)
     return decay * (1 / math.sqrt(2 * math.pi))
 
 
-def _ncdf(x: Expr, log_scale: Expr) -> Expr:
+def expand_ncdf(x: Expr, log_scale: Expr) -> Expr:
     tail = npdf(x, log_scale) * node("mills", abs(x))
     return where(x > 0, exp(log_scale) - tail, tail)
 
 
-def _poisson(count: Expr, mean: Expr, shift: int) -> Expr:
+def expand_poisson(count: Expr, mean: Expr, shift: int) -> Expr:
     """The probability of count - shift, by recurrence. e^-mean comes in halves to fit float32."""
     half = exp(-0.5 * mean)
     factor = where(count > shift, mean / (count - shift), where(count == 0, half, 1))
     weight = half * node("running_product", count, factor)
     return where(count < shift, 0, weight) if shift else weight
-
-
-def _times(weight: Operand, factor: Expr) -> Expr:
-    return where(as_expr(weight) == 0, 0, weight * factor)
-
-
-EXPANSIONS: dict[str, Callable[..., Expr]] = {
-    "exp": _exp,
-    "expm1": _expm1,
-    "exp_decay": _exp_decay,
-    "expm1_decay": _expm1_decay,
-    "log": _log,
-    "log1p": _log1p,
-    "log_ratio": _log_ratio,
-    "mills": _mills,
-    "npdf": _npdf,
-    "ncdf": _ncdf,
-    "poisson": _poisson,
-    "times": _times,
-    "fma": lambda a, b, c: a * b + c,
-    "poison": lambda condition, value: where(condition, math.nan, value),
-}

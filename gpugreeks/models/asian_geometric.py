@@ -8,8 +8,8 @@ import math
 
 from gpugreeks.compiler.functions import sqrt, times
 from gpugreeks.compiler.graph import Expr
+from gpugreeks.modelling.definition import model
 from gpugreeks.models import bsm
-from gpugreeks.models.definition import model
 
 SHRINK = 1 / math.sqrt(3)
 
@@ -48,7 +48,13 @@ def closed_form(
 def asian_geometric(
     sign: Expr, spot: Expr, strike: Expr, expiry: Expr, vol: Expr, rate: Expr, carry: Expr
 ) -> Expr:
-    """The price and Greeks of a call or put on the continuous geometric average of the spot."""
+    """The price and Greeks of a call or put on the continuous geometric average of the spot.
+
+    Example:
+        >>> market = dict(spot=80, vol=0.2, rate=0.05, carry=0.08)
+        >>> print(f"{gg.asian_geometric('put', strike=85, expiry=0.25, **market).price:.4f}")
+        4.6922
+    """
     average_vol, average_carry = of_the_average(vol, carry)
     price: Expr = bsm.bsm.price(sign, spot, strike, expiry, average_vol, rate, average_carry)
     return price

@@ -18,10 +18,10 @@ from gpugreeks.compiler.functions import (
     where,
 )
 from gpugreeks.compiler.graph import Expr, Operand, as_expr
-from gpugreeks.models.black import legs, off_zero
-from gpugreeks.models.definition import model
-from gpugreeks.models.rules import PRICE_LEVEL, Choice, Range, Requirement
-from gpugreeks.models.tail_series import SERIES_BELOW, tail_series
+from gpugreeks.formulas.black import legs, off_zero
+from gpugreeks.formulas.tail_series import SERIES_BELOW, tail_series
+from gpugreeks.modelling.definition import model
+from gpugreeks.modelling.rules import PRICE_LEVEL, Choice, Range, Requirement
 
 # The sign is the side of the barrier on which the spot starts; the size is 1 for in, 2 for out.
 TYPES = Choice({"down_in": 1, "down_out": 2, "up_in": -1, "up_out": -2})
@@ -86,8 +86,18 @@ def barrier(
 ) -> Expr:
     """The price and Greeks of a knock-in or knock-out call or put.
 
-    A knock-in's rebate is paid at expiry, a knock-out's at the hit. A spot at or past the barrier
-    means that it has been hit.
+    A spot at or past the barrier means that it has been hit.
+
+    Args:
+        barrier: The level that knocks the option in or out.
+        barrier_type: Where the barrier is, and what a hit does.
+        rebate: Paid at the hit by a knock-out, or at expiry by a knock-in that was never hit.
+
+    Example:
+        >>> market = dict(spot=100, vol=0.25, rate=0.08, dividend=0.04)
+        >>> terms = dict(strike=90, expiry=0.5, barrier=95, barrier_type="down_out", rebate=3)
+        >>> print(f"{gg.barrier('call', **terms, **market).price:.4f}")
+        9.0246
     """
     side, knock_in = where(barrier_type > 0, 1, -1), abs(barrier_type) == 1
     exchanged = legs(spot, strike, expiry, rate, carry)

@@ -2,11 +2,17 @@
 
 from gpugreeks.compiler.functions import sqrt
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.models.black import black, legs
-from gpugreeks.models.definition import model
+from gpugreeks.formulas.black import black, legs
+from gpugreeks.modelling.definition import model
 
 
 @model()
 def black76(sign: Expr, forward: Expr, strike: Expr, expiry: Expr, vol: Expr, rate: Expr) -> Expr:
-    """Black's price and Greeks. Delta is by the forward; rho holds it fixed, and crho is zero."""
+    """Black's price and Greeks. Delta is by the forward; rho holds it fixed, and crho is zero.
+
+    Example:
+        >>> call = gg.black76("call", forward=19, strike=19, expiry=0.75, vol=0.28, rate=0.1)
+        >>> print(f"{call.price:.4f}")
+        1.7011
+    """
     return black(sign, legs(forward, strike, expiry, rate, carry=0), vol * sqrt(expiry)).price

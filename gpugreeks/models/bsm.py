@@ -13,8 +13,8 @@ from gpugreeks.compiler.functions import (
     where,
 )
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.models.black import black, legs, standardised
-from gpugreeks.models.definition import model
+from gpugreeks.formulas.black import black, legs, standardised
+from gpugreeks.modelling.definition import model
 
 
 def closed_form(
@@ -80,7 +80,13 @@ def closed_form(
 def bsm(
     sign: Expr, spot: Expr, strike: Expr, expiry: Expr, vol: Expr, rate: Expr, carry: Expr
 ) -> Expr:
-    """The Black-Scholes-Merton price and Greeks of a European call or put."""
+    """The Black-Scholes-Merton price and Greeks of a European call or put.
+
+    Example:
+        >>> put = gg.bsm("put", spot=55, strike=60, expiry=0.7, vol=0.3, rate=0.1)
+        >>> print(f"{put.price:.4f} {put.delta:.4f}")
+        6.0245 -0.4770
+    """
     deviation = vol * sqrt(expiry)
     d1 = (log(spot / strike) + (carry + vol**2 / 2) * expiry) / deviation
     d2 = d1 - deviation

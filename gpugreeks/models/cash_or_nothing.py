@@ -2,9 +2,9 @@
 
 from gpugreeks.compiler.functions import exp, ncdf, sqrt
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.models.black import d1_d2, legs
-from gpugreeks.models.definition import model
-from gpugreeks.models.rules import Range
+from gpugreeks.formulas.black import d1_d2, legs
+from gpugreeks.modelling.definition import model
+from gpugreeks.modelling.rules import Range
 
 
 @model(payout=Range(at_least=0, typical=(1, 100)))
@@ -18,6 +18,16 @@ def cash_or_nothing(
     rate: Expr,
     carry: Expr,
 ) -> Expr:
-    """The price and Greeks of an option that pays `payout` if it expires in the money."""
+    """The price and Greeks of an option that pays a fixed sum if it expires in the money.
+
+    Args:
+        payout: The sum, in the currency of the price.
+
+    Example:
+        >>> market = dict(spot=100, vol=0.35, rate=0.06, carry=0)
+        >>> put = gg.cash_or_nothing("put", strike=80, payout=10, expiry=0.75, **market)
+        >>> print(f"{put.price:.4f}")
+        2.6710
+    """
     _, d2 = d1_d2(legs(spot, strike, expiry, rate, carry).moneyness, vol * sqrt(expiry))
     return payout * exp(-rate * expiry) * ncdf(sign * d2)

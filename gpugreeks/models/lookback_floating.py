@@ -8,10 +8,10 @@ With s = σ√T, c = w (ln(S/extreme)/s + s/2) and e = w b T/s, that premium is
 
 from gpugreeks.compiler.functions import at_most, exp, log_ratio, ncdf, sqrt, where
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.models.black import black, legs, off_zero
-from gpugreeks.models.definition import model
-from gpugreeks.models.rules import PRICE_LEVEL, Requirement
-from gpugreeks.models.tail_series import SERIES_BELOW, tail_series
+from gpugreeks.formulas.black import black, legs, off_zero
+from gpugreeks.formulas.tail_series import SERIES_BELOW, tail_series
+from gpugreeks.modelling.definition import model
+from gpugreeks.modelling.rules import PRICE_LEVEL, Requirement
 
 EXTREME_SO_FAR = Requirement(
     "extreme",
@@ -26,7 +26,13 @@ def lookback_floating(
 ) -> Expr:
     """The price and Greeks of a lookback that buys at the minimum or sells at the maximum.
 
-    `extreme` is the minimum so far for a call, and the maximum for a put.
+    Args:
+        extreme: The spot's minimum so far for a call, and its maximum for a put.
+
+    Example:
+        >>> market = dict(spot=120, vol=0.3, rate=0.1, dividend=0.06)
+        >>> print(f"{gg.lookback_floating('call', extreme=100, expiry=0.5, **market).price:.3f}")
+        25.353
     """
     expiry, vol = off_zero(expiry, vol)
     deviation = (vol * sqrt(expiry)).named("deviation")

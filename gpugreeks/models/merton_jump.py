@@ -2,9 +2,9 @@
 
 from gpugreeks.compiler.functions import poisson_mean, sqrt, where
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.models.black import black, legs, off_zero
-from gpugreeks.models.definition import model
-from gpugreeks.models.rules import Range, Requirement
+from gpugreeks.formulas.black import black, legs, off_zero
+from gpugreeks.modelling.definition import model
+from gpugreeks.modelling.rules import Range, Requirement
 
 MOST_JUMPS = 150  # the float32 Poisson weights underflow soon after
 
@@ -33,8 +33,15 @@ def merton_jump(
 ) -> Expr:
     """The price and Greeks of a European option on an asset that jumps.
 
-    `vol` is the total volatility, `jump_intensity` the jumps a year and `jump_fraction` their
-    share of the variance. With no intensity there are no jumps, and all variance is diffusion.
+    Args:
+        vol: The total volatility a year, jumps included, as a decimal.
+        jump_intensity: Jumps a year. With none, all the variance is diffusion.
+        jump_fraction: The jumps' share of the variance.
+
+    Example:
+        >>> market = dict(spot=100, vol=0.25, rate=0.08, jump_intensity=1, jump_fraction=0.25)
+        >>> print(f"{gg.merton_jump('call', strike=80, expiry=0.1, **market).price:.2f}")
+        20.67
     """
     expiry, vol = off_zero(expiry, vol)
     exchanged = legs(spot, strike, expiry, rate, carry)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gpugreeks.errors import require
-from gpugreeks.storage.atomic import whole_file
+from gpugreeks.system.atomic import whole_file
 
 SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
 

@@ -11,9 +11,9 @@ from typing import IO, Any
 import numpy as np
 
 from gpugreeks.arrays.labels import Labels, long_columns
-from gpugreeks.backends.machine import usable_cores
 from gpugreeks.errors import require
 from gpugreeks.storage.plan import Plan, Progress, cells_in
+from gpugreeks.system.machine import usable_cores
 
 CSV_BYTES_PER_NUMBER = {"float64": 21, "float32": 12}
 _TABLE_ROWS = 1 << 17

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-import gpugreeks
 from gpugreeks.api.call import Call
 from gpugreeks.api.lazy import TileWork
 from gpugreeks.api.options import Settings
@@ -20,8 +19,9 @@ from gpugreeks.arrays.dask import TILE_CELLS
 from gpugreeks.arrays.layout import converted
 from gpugreeks.arrays.library import Array, HostArray
 from gpugreeks.compiler.graph import walk
-from gpugreeks.models.definition import public_name
-from gpugreeks.models.rules import Choice
+from gpugreeks.modelling.definition import public_name
+from gpugreeks.modelling.rules import Choice
+from gpugreeks.version import __version__
 
 FORMAT_VERSION = 1
 
@@ -95,7 +95,7 @@ class Plan:
         }
         return {
             "gpugreeks_format": FORMAT_VERSION,
-            "gpugreeks_version": gpugreeks.__version__,
+            "gpugreeks_version": __version__,
             "model": self.call.definition.name,
             "inputs": inputs,
             "outputs": list(self.outputs),

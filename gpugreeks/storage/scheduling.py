@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any, TypeAlias
 
 from gpugreeks.errors import InputError, require
@@ -16,14 +16,16 @@ _CONNECT_SECONDS = 10
 @contextlib.contextmanager
 def runner(scheduler: Any, threads: int) -> Iterator[Runner]:
     """`scheduler` is None, the address of a cluster, or a dask.distributed client."""
-    dask = require("dask", "scale")
 
     def locally(tasks: Sequence[Any], finished: Callable[[Any], None]) -> None:
-        callbacks = [(None, None, None, lambda key, *_: finished(key), None)]
-        with ThreadPoolExecutor(threads) as pool:  # waits, so no tile is written after we return
-            dask.compute(
-                *tasks, scheduler="threads", pool=pool, callbacks=callbacks, optimize_graph=False
-            )
+        pool = ThreadPoolExecutor(threads)
+        try:
+            keys = {pool.submit(task.compute, scheduler="synchronous"): task.key for task in tasks}
+            for future in as_completed(keys):
+                future.result()
+                finished(keys[future])
+        finally:
+            pool.shutdown(cancel_futures=True)  # waits, so no tile is written after we return
 
     def on_cluster(tasks: Sequence[Any], finished: Callable[[Any], None]) -> None:
         futures = client.compute(list(tasks), optimize_graph=False)

@@ -9,12 +9,12 @@ from typing import Any
 
 from gpugreeks.api.lazy import TileWork, plan_tiles
 from gpugreeks.arrays import is_readable, to_host
-from gpugreeks.backends.machine import usable_cores
 from gpugreeks.errors import InputError, require
 from gpugreeks.storage import scheduling
-from gpugreeks.storage.atomic import require_disk
 from gpugreeks.storage.plan import Plan, Progress, Window, cells_in
 from gpugreeks.storage.workspace import Workspace, check_replaceable
+from gpugreeks.system.atomic import require_disk
+from gpugreeks.system.machine import usable_cores
 
 _BYTES_IN_FLIGHT = 400 << 20  # over all of this machine's threads
 

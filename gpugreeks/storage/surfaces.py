@@ -25,14 +25,26 @@ def write_surface(
     progress: Callable[[int, int], object] | None = None,
     **keywords: Any,
 ) -> None:
-    """Computes `surface(model, kind, ...)` tile by tile into a .csv, .npz, .parquet or .zarr.
+    """Computes `surface(model, kind, ...)` tile by tile into a file, in bounded memory.
 
-    The result appears at `path` only when it is whole, and an interrupted Zarr job resumes when it
-    is run again. For Zarr, `chunks` is the tile's shape, and `scheduler` the address or the client
-    of a dask.distributed cluster. `progress` is called with the options done and the total.
+    The result appears only when it is whole, and an interrupted Zarr job resumes when run again.
+
+    Args:
+        path: A .csv, .npz, .parquet or .zarr.
+        model, kind, **keywords: As for `surface`, but for `order` and `out`.
+        chunks: For Zarr, the shape of a tile.
+        scheduler: For Zarr, the address or the client of a dask.distributed cluster.
+        progress: Called with the options done and the total.
+
+    Example:
+        >>> axes = dict(strike=[90, 100, 110], expiry=[0.5, 1])
+        >>> gg.write_surface("s.npz", gg.bsm, "call", **axes, spot=100, vol=0.25, rate=0.04)
+        >>> np.load("s.npz")["gamma"].shape
+        (3, 2)
     """
-    from gpugreeks.storage import atomic, files, store
+    from gpugreeks.storage import files, store
     from gpugreeks.storage.plan import Plan
+    from gpugreeks.system import atomic
 
     target, (inputs, options) = atomic.check_target(path, SUFFIXES), split_options(keywords)
     suffix, progress = target.suffix.lower(), progress or (lambda done, total: None)

@@ -12,9 +12,9 @@ from gpugreeks.arrays.jax import JAX
 from gpugreeks.arrays.library import HOST
 from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.greeks import OUTPUTS
 from gpugreeks.models.bsm import bsm
-from gpugreeks.models.definition import Definition
-from gpugreeks.models.greeks import OUTPUTS
 
 
 def inputs_of(model: object) -> Definition:
@@ -62,9 +62,17 @@ def autodiff(
 ) -> Greeks:
     """The price and Greeks from JAX's derivatives of a model's textbook price.
 
-    `model` may also be any function that JAX can trace. It is called for one contract at a time,
-    as `price(sign=, spot=, strike=, expiry=, vol=, rate=, carry=)`. Host inputs give NumPy arrays
-    in float64. Where the textbook formula is 0/0, as at the kink of a payoff, the result is NaN.
+    Where the textbook formula is 0/0, as at the kink of a payoff, the result is NaN.
+
+    Args:
+        model: A model, or any function that JAX can trace. That is called for one contract at a
+            time, as `price(sign=, spot=, strike=, expiry=, vol=, rate=, carry=)`.
+        kind, outputs, **inputs: As for the model. Host inputs give NumPy arrays in float64.
+
+    Example:
+        >>> contract = dict(spot=55, strike=60, expiry=0.7, vol=0.3, rate=0.1)
+        >>> print(f"{gg.autodiff(gg.bsm, 'put', **contract, outputs='delta').delta:.4f}")
+        -0.4770
     """
     registry.load("jax")
     import jax

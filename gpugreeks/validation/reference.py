@@ -14,9 +14,9 @@ from jax.scipy import special, stats
 
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, Operations, interpret
 from gpugreeks.compiler.graph import as_number, lock
-from gpugreeks.compiler.program import Lowering
-from gpugreeks.models.definition import Definition
-from gpugreeks.models.greeks import DERIVATIVES, MOVES
+from gpugreeks.compiler.lowering import Lowering
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.greeks import DERIVATIVES, MOVES
 
 Contract: TypeAlias = dict[str, Any]
 # A function's derivatives, by the sorted directions in which they are taken.

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpugreeks.errors import InputError
-from gpugreeks.models.definition import Definition
-from gpugreeks.models.rules import Choice, Range
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.rules import Choice, Range
 
 _TWO_HOURS = 2 / (24 * 365)
 _DRAWS_PER_CONTRACT = 16

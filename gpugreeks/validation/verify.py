@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import gpugreeks
 from gpugreeks.api.model import Model
 from gpugreeks.api.options import Kind, check_outputs, check_whole_number
 from gpugreeks.arrays import to_host
 from gpugreeks.arrays.layout import converted
 from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
-from gpugreeks.models.definition import Definition, public_name
-from gpugreeks.models.greeks import OUTPUTS
-from gpugreeks.models.rules import Choice
+from gpugreeks.modelling.definition import Definition, public_name
+from gpugreeks.modelling.greeks import OUTPUTS
+from gpugreeks.modelling.rules import Choice
 from gpugreeks.validation.autodiff import checked_call, inputs_of, reference_outputs, with_carry
 from gpugreeks.validation.report import Report, Worst
 from gpugreeks.validation.sweep import sweep
+from gpugreeks.version import __version__
 
 Columns = dict[str, NDArray[Any]]
 
@@ -42,11 +42,23 @@ def verify(
     tolerance: float = TOLERANCE,
     **inputs: Any,
 ) -> Report:
-    """Checks a model's Greeks on `backend`, or your own `greeks`, against JAX's autodiff.
+    """Checks a model's Greeks, or your own, against JAX's autodiff.
 
-    The contracts are `count` drawn from `seed`, or those given by `kind` and the inputs. `greeks`
-    is called by keyword with arrays of `sign`, the model's inputs and `carry`, and returns any of
-    the outputs by name.
+    Args:
+        model: A model, or a price function as for `autodiff`.
+        kind, **inputs: The contracts to check. Without them, a sweep is drawn.
+        greeks: Your own function. It is called by keyword with arrays of `sign`, the model's
+            inputs and `carry`, and returns any of the outputs by name.
+        backend: That of the model's Greeks.
+        seed, count: Of the sweep.
+        tolerance: Of the relative error.
+
+    Returns:
+        A report, which prints as a table and is true if every output is `ok`.
+
+    Example:
+        >>> gg.verify(gg.bsm, count=50).ok
+        True
     """
     registry.load("jax")
     import jax
@@ -80,7 +92,7 @@ def verify(
         k = int(errors.argmax())
         figures = (float(x[k]) for x in (errors, values, exact[name]))
         worst[name] = Worst._make([*figures, _contract(definition, contracts, k)])
-    versions = {module.__name__: module.__version__ for module in (gpugreeks, jax, np)}
+    versions = {"gpugreeks": __version__, "jax": jax.__version__, "numpy": np.__version__}
     versions["python"] = platform.python_version()
     size = len(contracts["sign"])
     return Report(_name(model), side, size, seed if swept else None, tolerance, worst, versions)
@@ -127,8 +139,9 @@ def _reference(
     for name, values in contracts.items():
         shakes = random.uniform(-_SHAKE, _SHAKE, (1 + _SHAKES, len(values)))
         shakes[0] = 0
-        is_word = isinstance(inputs_of(model).rule(name), Choice)
-        shaken[name] = (values * (1 + shakes * (not is_word))).ravel()
+        if isinstance(inputs_of(model).rule(name), Choice):
+            shakes[:] = 0
+        shaken[name] = (values * (1 + shakes)).ravel()
     found = reference_outputs(model, shaken, outputs)
     tables = {name: np.asarray(x).reshape(1 + _SHAKES, -1) for name, x in found.items()}
     slack = {}

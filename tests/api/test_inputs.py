@@ -180,7 +180,7 @@ def test_the_environment_sets_defaults(monkeypatch):
 
 def test_only_auto_falls_back(monkeypatch):
     expected = gg.bsm("put", **ONE)
-    monkeypatch.setitem(registry._loaded, "simd", "LLVM does not load")
+    monkeypatch.setitem(registry._loaded, "simd", gg.BackendUnavailable("LLVM does not load"))
     assert gg.bsm("put", **ONE).backend == "numpy"
     assert_close(gg.bsm("put", **ONE), expected)
     with pytest.raises(gg.BackendUnavailable, match="LLVM does not load"):

@@ -8,6 +8,7 @@ import xarray as xr
 
 import gpugreeks as gg
 from gpugreeks.api import lazy
+from gpugreeks.arrays.dask import TILE_CELLS
 from tests.support.contracts import EXTRAS, MARKET, ONE, grid, inputs_for, table
 
 
@@ -36,15 +37,15 @@ def test_implied_vol_is_lazy_too():
 
 
 def test_one_task_on_one_thread_computes_all_outputs_of_a_tile(monkeypatch):
-    calls, evaluate = [], lazy.evaluate
-    monkeypatch.setattr(lazy, "evaluate", lambda *args: calls.append(args[1]) or evaluate(*args))
+    calls, run = [], lazy.run
+    monkeypatch.setattr(lazy, "run", lambda *args: calls.append(args[1]) or run(*args))
     result = gg.surface(gg.bsm, "call", **grid(50, 40), chunks=(25, 10), dtype="float32")
     assert (calls, result.gamma.chunksize, result.gamma.dtype) == ([], (25, 10), "float32")
     assert "not yet computed" in repr(result)
     assert (
         table(result) == table(gg.surface(gg.bsm, "call", **grid(50, 40), dtype="float32"))
     ).all()
-    assert [options["threads"] for options in calls] == [1] * 8
+    assert [settings.threads for settings in calls] == [1] * 8
 
 
 def test_two_lazy_results_do_not_share_tasks():
@@ -67,7 +68,7 @@ def test_a_reduction_never_holds_the_surface():
 
 def test_one_chunk_axes_do_not_multiply_to_a_giant_tile():
     axes = {"strike": da.linspace(50, 150, 40_000), "expiry": da.linspace(0.1, 1, 25_000)}
-    assert np.prod(gg.surface(gg.bsm, "call", **MARKET, **axes).price.chunksize) <= lazy.TILE_CELLS
+    assert np.prod(gg.surface(gg.bsm, "call", **MARKET, **axes).price.chunksize) <= TILE_CELLS
 
 
 def test_an_illegal_value_is_named_by_its_place_in_the_whole():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpugreeks as gg
-from gpugreeks.models.greeks import DERIVATIVES
+from gpugreeks.modelling.greeks import DERIVATIVES
 from tests.support.contracts import (
     CORE,
     EXTRAS,
@@ -43,6 +43,7 @@ POINTS = np.array(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [jax.jacfwd, jax.grad])
 @pytest.mark.parametrize("model", CORE)
 def test_derivatives_of_the_price_are_the_greeks(x64, model, mode):
@@ -82,6 +83,7 @@ def test_the_hessian_by_all_inputs_at_once(x64):
     assert hessian[2, 2] == pytest.approx(g.vomma, 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [name for name in EXTRAS if name not in CORE])
 def test_every_model_runs_and_differentiates(x64, model):
     inputs, model = inputs_for(model), getattr(gg, model)
@@ -144,6 +146,7 @@ def test_under_a_float32_transform_nothing_is_labelled_float64():
         jax.jit(lambda spot: price(spot, backend="simd"))(100.0)
 
 
+@pytest.mark.slow
 def test_a_surface_sharded_over_four_devices():
     code = """
 import jax, gpugreeks as gg

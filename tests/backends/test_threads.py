@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import gpugreeks as gg
-from gpugreeks.backends import machine
+from gpugreeks.system import machine
 from tests.support.contracts import ONE, grid, run_python, table
 
 SETUP = """

@@ -12,14 +12,17 @@ from tests.support import nvrtc
 from tests.support.contracts import CORE, ROOT, need, need_compiler
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["surface", "flat"])
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 @pytest.mark.parametrize("model", nvrtc.DEFINITIONS)
 def test_what_cupy_generates_compiles_for_every_architecture(cupy, model, dtype, layout):
+    """The others are written in the same operations, so the oldest and newest do for them."""
+    architectures = {75, 80, 90, 120} if model in CORE else {75 if layout == "flat" else 120}
     sources = nvrtc.sources(model, dtype, layout)
     assert len(sources) == (2 if layout == "surface" else 1)
     for source in sources:
-        for architecture in {75, 80, 90, 120} & set(cupy.cuda.nvrtc.getSupportedArchs()):
+        for architecture in architectures & set(cupy.cuda.nvrtc.getSupportedArchs()):
             kernel = nvrtc.compile_source(source, architecture)
             assert (".f64" in kernel.ptx) == (dtype == "float64")
             assert kernel.spilled == 0 or model not in CORE
@@ -32,6 +35,7 @@ def test_the_headers_are_fresh():
         assert path.read_text(encoding="utf-8") == text, "run `make kernels`"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", nvrtc.DEFINITIONS)
 def test_a_header_is_the_text_that_the_backend_compiles(cupy, model):
     (source,) = nvrtc.sources(model, "float32", "flat")

@@ -6,8 +6,10 @@ from llvmlite import binding
 import gpugreeks as gg
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import source
-from gpugreeks.compiler.cuda_statements import NATIVE
-from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR, Stages, lower
+from gpugreeks.compiler.cuda.statements import NATIVE
+from gpugreeks.compiler.lowering import lower
+from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages
+from gpugreeks.modelling.programs import program_of
 
 INPUTS = ("sign", "spot", "strike", "expiry", "vol", "rate")
 SURFACE = (SCALAR, SCALAR, ROW, COLUMN, SCALAR, SCALAR)
@@ -15,7 +17,7 @@ X86, ARM = "x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"
 
 
 def program(*outputs):
-    return gg.bsm.definition.program(outputs or gg.OUTPUTS, INPUTS)
+    return program_of(gg.bsm.definition, outputs or gg.OUTPUTS, INPUTS)
 
 
 @pytest.mark.parametrize(

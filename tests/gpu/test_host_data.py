@@ -13,6 +13,7 @@ import gpugreeks as gg
 from gpugreeks.backends import placement, registry
 from gpugreeks.backends.cupy import staging
 from gpugreeks.cli.app import main
+from gpugreeks.modelling.programs import program_of
 from tests import simulator
 from tests.simulator.device import Status
 from tests.support.contracts import ONE, assert_close, grid, inputs_for, on_cpu, run_python, table
@@ -25,6 +26,7 @@ def quick_start(monkeypatch):
     """The rule as it is, but with so quick a start that `JUMPS` repays it, and a tenth does not."""
     monkeypatch.setattr(placement, "COST_OF_STARTING", 1 << 22)
     monkeypatch.setattr(placement, "_warned", {})
+    monkeypatch.setattr(placement, "_last_failure", -np.inf)
 
 
 @pytest.fixture
@@ -44,7 +46,7 @@ def repays(model, rows, columns, outputs=gg.OUTPUTS):
     definition = getattr(gg, model).definition
     names = ("sign", *definition.arguments)
     shapes = [{"strike": (rows, 1), "expiry": (columns,)}.get(name, ()) for name in names]
-    program = definition.program(outputs, names)
+    program = program_of(definition, outputs, names)
     return placement.repays_gpu(program, "float64", shapes, (rows, columns))
 
 

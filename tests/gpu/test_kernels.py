@@ -25,6 +25,7 @@ from tests.support.contracts import (
 pytestmark = pytest.mark.usefixtures("cupy")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", EXTRAS)
 def test_every_model_gives_the_cpu_surface(model):
     axis = np.linspace(70, 99, 9)
@@ -135,6 +136,7 @@ def test_indices_beyond_32_bits_find_their_row_and_column(cupy, machine, upload)
     cupy.get_default_memory_pool().free_all_blocks()
 
 
+@pytest.mark.slow
 def test_the_benchmark_runs_to_its_end():
     if reason := simulator.obstacle():
         pytest.skip(reason)

@@ -60,6 +60,7 @@ def test_implied_vol_is_as_exact_as_its_price_allows(backend):
     assert (abs(found.vol - inputs["vol"]) * vega <= 16 * ulp)[telling].all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [name for name in EXTRAS if name not in CORE])
 def test_derived_greeks_are_within_1e_10(model):
     contracts = list(oracle.everyday(model, 8 if model == "merton_jump" else 40))

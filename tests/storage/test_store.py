@@ -76,6 +76,7 @@ def test_the_stored_layout(path):
     assert stored.gamma.attrs["units"] == "currency per unit of spot per unit of spot"
 
 
+@pytest.mark.slow
 def test_a_killed_job_resumes_from_its_finished_tiles(path, computed):
     write(path, spot=90)
     code = f"""
@@ -199,6 +200,7 @@ def test_workers_write_their_own_tiles(cluster, path, computed):
     assert_holds(path)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_no_bit(cluster, path):
     with Client(cluster, set_as_default=False) as client:
         victims, left = list(client.run(os.getpid).values())[:1], []

@@ -8,7 +8,8 @@ import numpy as np
 
 from gpugreeks.api.catalogue import MODELS
 from gpugreeks.backends.cupy.launch import Launcher
-from gpugreeks.models.implied_vol import implied_vol
+from gpugreeks.modelling.programs import program_of
+from gpugreeks.solvers.implied_vol import implied_vol
 
 DEFINITIONS = {name: model.definition for name, model in MODELS.items()}
 DEFINITIONS["implied_vol"] = implied_vol
@@ -31,12 +32,12 @@ def sources(name, dtype, layout, outputs=None):
     import cupy
 
     definition = DEFINITIONS[name]
-    names = ("sign", *definition.arguments, *["dividend"] * definition.has_carry)
+    names = ("sign", *(name for name in definition.keywords if name != "carry"))
     shapes = {definition.first_axis: (16, 1), "expiry": (16,)}
     if layout == "flat":
         shapes = dict.fromkeys([*shapes, definition.underlying, "vol", "price"], (16,))
     inputs = [cupy.zeros(shapes[n], dtype) if n in shapes else 1.0 for n in names]
-    program = definition.program(outputs or definition.outputs, names)
+    program = program_of(definition, outputs or definition.outputs, names)
     arrays = [cupy.empty(np.broadcast_shapes(*shapes.values()), dtype) for _ in program.outputs]
 
     cupy.clear_memo()
@@ -61,7 +62,7 @@ def compile_source(source, architecture):
         log = nvrtc.getProgramLog(program)
         return Compiled(
             nvrtc.getPTX(program).decode(),
-            nvrtc.getCUBIN(program),
+            nvrtc.getCUBIN(program) + b"\0",  # CuPy takes the last byte for the end of a text
             registers=int(re.search(r"Used (\d+) registers", log)[1]),
             spilled=max(map(int, re.findall(r"(\d+) bytes spill", log))),
         )

@@ -20,6 +20,7 @@ def test_the_closed_forms_are_the_true_derivatives(backend, model):
     assert (tuple(report.errors), report.backend) == (gg.OUTPUTS, backend)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [name for name in EXTRAS if name not in CORE])
 def test_so_are_the_derived_greeks(model):
     report = gg.verify(getattr(gg, model), count=500)

@@ -8,14 +8,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gpugreeks.arrays.library import Array
-from gpugreeks.compiler.cuda_kernels import (
+from gpugreeks.compiler.cuda.kernels import (
     Argument,
     Elementwise,
     Staged,
     flat_kernel,
     staged_kernels,
 )
-from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR, Program
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR
 
 Launch: TypeAlias = Callable[[Sequence[Array], Sequence[Array], Array], None]
 

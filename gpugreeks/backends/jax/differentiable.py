@@ -16,7 +16,8 @@ from jax.custom_derivatives import SymbolicZero
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, interpret
 from gpugreeks.compiler.derivative import Derivative
 from gpugreeks.compiler.graph import Expr, lock, variable, walk
-from gpugreeks.compiler.program import Lowering, Program
+from gpugreeks.compiler.lowering import Lowering
+from gpugreeks.compiler.program import Program
 
 # An output's name, and the sorted positions of the inputs by which it is differentiated.
 Partial: TypeAlias = tuple[str, tuple[int, ...]]

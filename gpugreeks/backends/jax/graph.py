@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.program import Loop, Step, schedule
+from gpugreeks.compiler.schedule import Loop, Step, schedule
 
 Operations = Mapping[str, Callable[..., Any]]
 

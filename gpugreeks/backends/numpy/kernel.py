@@ -13,18 +13,9 @@ from gpugreeks.backends.allocation import staggered_empty
 from gpugreeks.backends.numpy.operations import OPERATIONS, compute
 from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.program import (
-    CELL,
-    COLUMN,
-    ROW,
-    SCALAR,
-    Loop,
-    Program,
-    Stages,
-    Step,
-    lower,
-    results,
-)
+from gpugreeks.compiler.lowering import lower
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Loop, Stages, Step, results
 
 BLOCK_CELLS = 1 << 16  # in smaller ones, threads spend their time passing the interpreter lock
 BYTES_PER_THREAD = 18 << 20

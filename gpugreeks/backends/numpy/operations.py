@@ -7,7 +7,7 @@ import numpy as np
 
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.program import Loop, Step
+from gpugreeks.compiler.schedule import Loop, Step
 from gpugreeks.compiler.special import LOWEST_DECAY
 
 

@@ -11,7 +11,7 @@ from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import Kernel
 from gpugreeks.backends.tiles import Tile, run_on_threads
 from gpugreeks.compiler.graph import lock
-from gpugreeks.compiler.program import CELL, SCALAR
+from gpugreeks.compiler.schedule import CELL, SCALAR
 
 
 class SimdBackend(Backend):

@@ -11,7 +11,8 @@ import numpy as np
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends.protocol import Direct
 from gpugreeks.backends.simd.kernel import Kernel
-from gpugreeks.compiler.program import SCALAR, Program
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import SCALAR
 
 DIRECT_WORK = 1 << 21  # operations; up to here, cutting tiles would cost as much as the work
 

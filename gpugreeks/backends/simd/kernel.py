@@ -6,8 +6,9 @@ import numpy as np
 
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.tiles import Tile
-from gpugreeks.compiler.llvm import print_kernel
-from gpugreeks.compiler.program import SCALAR, Program
+from gpugreeks.compiler.llvm.kernel import print_kernel
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import SCALAR
 
 LARGE_PROGRAM = 1200
 

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpugreeks.api import catalogue
 from gpugreeks.api.implied import implied_vol
-from gpugreeks.api.nag_rules import NagError, nag_surface, option_sign
-from gpugreeks.models.greeks import OUTPUTS
+from gpugreeks.modelling.greeks import OUTPUTS
+from gpugreeks.nag.documentation import documented
+from gpugreeks.nag.rules import NagError, nag_surface, option_sign
 
 __all__ = [
     "NagError",
@@ -41,107 +42,201 @@ _WITHOUT_CRHO = tuple(name for name in OUTPUTS if name != "crho")
 # fmt: off
 
 
+@documented
 def opt_bsm_price(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Array:
-    """s30aa: the Black-Scholes-Merton price."""
+    """s30aa: the Black-Scholes-Merton price.
+
+    Example:
+        >>> p = gg.nag.opt_bsm_price("P", [60], 55, [0.7], 0.3, 0.1, 0)
+        >>> print(f"{p[0, 0]:.4f}")
+        6.0245
+    """
     return nag_surface(catalogue.bsm, _PRICE, **locals())[0]
 
 
+@documented
 def opt_bsm_greeks(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Arrays:
-    """s30ab: the Black-Scholes-Merton price and Greeks."""
+    """s30ab: the Black-Scholes-Merton price and Greeks.
+
+    Example:
+        >>> p, delta, *rest = gg.nag.opt_bsm_greeks("P", [60], 55, [0.7], 0.3, 0.1, 0)
+        >>> print(f"{p[0, 0]:.4f}")
+        6.0245
+    """
     return nag_surface(catalogue.bsm, OUTPUTS, **locals())
 
 
+@documented
 def opt_asian_geom_price(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, b: float,
     order: str = "C",
 ) -> _Array:
-    """s30sa: the geometric-average Asian price, with cost of carry `b`."""
+    """s30sa: the geometric-average Asian price, with cost of carry `b`.
+
+    Example:
+        >>> p = gg.nag.opt_asian_geom_price("P", [85], 80, [0.25], 0.2, 0.05, 0.08)
+        >>> print(f"{p[0, 0]:.4f}")
+        4.6922
+    """
     return nag_surface(catalogue.asian_geometric, _PRICE, **locals())[0]
 
 
+@documented
 def opt_asian_geom_greeks(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, b: float,
     order: str = "C",
 ) -> _Arrays:
-    """s30sb: the geometric-average Asian price and Greeks, with cost of carry `b`."""
+    """s30sb: the geometric-average Asian price and Greeks, with cost of carry `b`.
+
+    Example:
+        >>> p, delta, *rest = gg.nag.opt_asian_geom_greeks("P", [85], 80, [0.25], 0.2, 0.05, 0.08)
+        >>> print(f"{p[0, 0]:.4f}")
+        4.6922
+    """
     return nag_surface(catalogue.asian_geometric, OUTPUTS, **locals())
 
 
+@documented
 def opt_binary_con_price(
     calput: str, x: ArrayLike, s: float, k: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Array:
-    """s30ca: the price of a cash-or-nothing option that pays `k`."""
+    """s30ca: the price of a cash-or-nothing option that pays `k`.
+
+    Example:
+        >>> p = gg.nag.opt_binary_con_price("P", [80], 100, 10, [0.75], 0.35, 0.06, 0.06)
+        >>> print(f"{p[0, 0]:.4f}")
+        2.6710
+    """
     return nag_surface(catalogue.cash_or_nothing, _PRICE, **locals())[0]
 
 
+@documented
 def opt_binary_con_greeks(
     calput: str, x: ArrayLike, s: float, k: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Arrays:
-    """s30cb: the price and Greeks of a cash-or-nothing option that pays `k`."""
+    """s30cb: the price and Greeks of a cash-or-nothing option that pays `k`.
+
+    Example:
+        >>> p, delta, *rest = gg.nag.opt_binary_con_greeks(
+        ...     "P", [80], 100, 10, [0.75], 0.35, 0.06, 0.06)
+        >>> print(f"{p[0, 0]:.4f}")
+        2.6710
+    """
     return nag_surface(catalogue.cash_or_nothing, OUTPUTS, **locals())
 
 
+@documented
 def opt_binary_aon_price(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Array:
-    """s30cc: the asset-or-nothing price."""
+    """s30cc: the asset-or-nothing price.
+
+    Example:
+        >>> p = gg.nag.opt_binary_aon_price("P", [65], 70, [0.5], 0.27, 0.07, 0.05)
+        >>> print(f"{p[0, 0]:.4f}")
+        20.2069
+    """
     return nag_surface(catalogue.asset_or_nothing, _PRICE, **locals())[0]
 
 
+@documented
 def opt_binary_aon_greeks(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Arrays:
-    """s30cd: the asset-or-nothing price and Greeks."""
+    """s30cd: the asset-or-nothing price and Greeks.
+
+    Example:
+        >>> p, delta, *rest = gg.nag.opt_binary_aon_greeks("P", [65], 70, [0.5], 0.27, 0.07, 0.05)
+        >>> print(f"{p[0, 0]:.4f}")
+        20.2069
+    """
     return nag_surface(catalogue.asset_or_nothing, OUTPUTS, **locals())
 
 
+@documented
 def opt_lookback_fls_price(
     calput: str, sm: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Array:
-    """s30ba: the floating-strike lookback price, for m extremes `sm`."""
+    """s30ba: the floating-strike lookback price, for m extremes `sm`.
+
+    Example:
+        >>> p = gg.nag.opt_lookback_fls_price("C", [100], 120, [0.5], 0.3, 0.1, 0.06)
+        >>> print(f"{p[0, 0]:.3f}")
+        25.353
+    """
     return nag_surface(catalogue.lookback_floating, _PRICE, **locals())[0]
 
 
+@documented
 def opt_lookback_fls_greeks(
     calput: str, sm: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, q: float,
     order: str = "C",
 ) -> _Arrays:
-    """s30bb: the floating-strike lookback price and Greeks, for m extremes `sm`."""
+    """s30bb: the floating-strike lookback price and Greeks, for m extremes `sm`.
+
+    Example:
+        >>> p, delta, *rest = gg.nag.opt_lookback_fls_greeks(
+        ...     "C", [100], 120, [0.5], 0.3, 0.1, 0.06)
+        >>> print(f"{p[0, 0]:.3f}")
+        25.353
+    """
     return nag_surface(catalogue.lookback_floating, OUTPUTS, **locals())
 
 
+@documented
 def opt_barrier_std_price(
     calput: str, btype: str, x: ArrayLike, s: float, h: float, k: float, t: ArrayLike,
     sigma: float, r: float, q: float, order: str = "C",
 ) -> _Array:
-    """s30fa: the price with barrier `h` and rebate `k`; `btype` is "DI", "DO", "UI" or "UO"."""
+    """s30fa: the price with barrier `h` and rebate `k`; `btype` is "DI", "DO", "UI" or "UO".
+
+    Example:
+        >>> p = gg.nag.opt_barrier_std_price("C", "DO", [90], 100, 95, 3, [0.5], 0.25, 0.08, 0.04)
+        >>> print(f"{p[0, 0]:.4f}")
+        9.0246
+    """
     return nag_surface(catalogue.barrier, _PRICE, **locals())[0]
 
 
+@documented
 def opt_jumpdiff_merton_price(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, lamda: float,
     jvol: float, order: str = "C",
 ) -> _Array:
-    """s30ja: Merton's price, with `lamda` jumps a year that make a share `jvol` of the variance."""
+    """s30ja: Merton's price, with `lamda` jumps a year that make a share `jvol` of the variance.
+
+    Example:
+        >>> p = gg.nag.opt_jumpdiff_merton_price("C", [80], 100, [0.1], 0.25, 0.08, 1, 0.25)
+        >>> print(f"{p[0, 0]:.2f}")
+        20.67
+    """
     return nag_surface(catalogue.merton_jump, _PRICE, **locals())[0]
 
 
+@documented
 def opt_jumpdiff_merton_greeks(
     calput: str, x: ArrayLike, s: float, t: ArrayLike, sigma: float, r: float, lamda: float,
     jvol: float, order: str = "C",
 ) -> _Arrays:
-    """s30jb: Merton's price and Greeks, without crho."""
+    """s30jb: Merton's price and Greeks, without crho.
+
+    Example:
+        >>> p, delta, *rest = gg.nag.opt_jumpdiff_merton_greeks(
+        ...     "C", [80], 100, [0.1], 0.25, 0.08, 1, 0.25)
+        >>> print(f"{p[0, 0]:.2f}")
+        20.67
+    """
     return nag_surface(catalogue.merton_jump, _WITHOUT_CRHO, **locals())
 
 
@@ -157,9 +252,19 @@ def opt_imp_vol(
     r: ArrayLike,
     mode: int = 1,
 ) -> tuple[_Array, _Array]:
-    """The implied vol of each price `p`, and `ivalid`: 0, or the status of `gg.implied_vol`.
+    """The implied vol of each price, and `ivalid`: 0, or the status of `gg.implied_vol`.
 
-    Every `mode` gives full precision.
+    Args:
+        calput: "C" or "P".
+        p, k, s0: Prices, strikes and spots.
+        t: Years to expiry.
+        r: Rates, as continuously compounded decimals.
+        mode: 0, 1 or 2; each gives full precision.
+
+    Example:
+        >>> sigma, ivalid = gg.nag.opt_imp_vol("P", 6.0245, 60, 55, 0.7, 0.1)
+        >>> print(f"{sigma[0]:.4f} {ivalid[0]}")
+        0.3000 0
     """
     sign = option_sign(calput)
     if mode not in (0, 1, 2):

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterable
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.program import Loop, Step, interleaved
+from gpugreeks.compiler.schedule import Loop, Step, interleaved
 
 # V, M and I are the vector types of floats, conditions and integers; r is the result.
 _NORMALISE = (

@@ -17,9 +17,9 @@ from gpugreeks.compiler.functions import (
     where,
 )
 from gpugreeks.compiler.graph import Expr, node
-from gpugreeks.models.black import black, legs, tails
-from gpugreeks.models.definition import Definition
-from gpugreeks.models.rules import ANYTHING, FINITE, STANDARD_RULES
+from gpugreeks.formulas.black import black, legs, tails
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.rules import ANYTHING, FINITE, STANDARD_RULES
 
 REASONS = ("ok", "below_intrinsic", "above_maximum", "expired", "missing")
 OK, BELOW_INTRINSIC, ABOVE_MAXIMUM, EXPIRED, MISSING = range(len(REASONS))
@@ -50,7 +50,7 @@ def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> 
 
 def _improve(s: Expr, distance: Expr, value: Expr, room: Expr) -> Expr:
     z, reflected, mills = tails(distance, s)
-    width = where(reflected, mills.far + mills.near, mills.difference)
+    width = where(reflected, mills.outer + mills.inner, mills.difference)
     target = _ROOT_TWO_PI * where(reflected, room, value)
     miss = log_ratio(width, target) - z * z / 2
     # Everything is per unit of s from here, so that nothing overflows when s is tiny.

@@ -22,9 +22,15 @@ class _Rule(abc.ABC):
 
 @dataclass(frozen=True)
 class Range(_Rule):
-    """A finite number within bounds.
+    """The rule of an input that is a finite number within bounds.
 
-    `typical` is the interval from which `verify` draws the input, or "spot" for a price level.
+    Args:
+        above, at_least, below, at_most: The bounds; any may be left out.
+        typical: The interval from which `verify` draws the input, or "spot" for a price level.
+
+    Example:
+        >>> gg.Range(at_least=0, below=1).text
+        'must be finite and >= 0 and < 1'
     """
 
     above: float | None = None
@@ -40,18 +46,31 @@ class Range(_Rule):
         return "must be " + " and ".join(["finite", *limits])
 
     def kept_by(self, x: Any) -> Any:
-        lower = [(operator.gt, self.above), (operator.ge, self.at_least)]
-        upper = [(operator.lt, self.below), (operator.le, self.at_most)]
-        tests = []
-        for bounds, far in ((lower, -math.inf), (upper, math.inf)):
-            given = [holds(x, bound) for holds, bound in bounds if bound not in (None, far)]
-            tests += given or [bounds[0][0](x, far)]
+        """Infinity is a bound only where there is no other, which spares the kernel a test."""
+        lower, upper = [], []
+        if self.above not in (None, -math.inf):
+            lower.append(x > self.above)
+        if self.at_least not in (None, -math.inf):
+            lower.append(x >= self.at_least)
+        if self.below not in (None, math.inf):
+            upper.append(x < self.below)
+        if self.at_most not in (None, math.inf):
+            upper.append(x <= self.at_most)
+        tests = (lower or [x > -math.inf]) + (upper or [x < math.inf])
         return functools.reduce(operator.and_, tests)
 
 
 @dataclass(frozen=True)
 class Choice(_Rule):
-    """One of a few words, in any letter case. The formula sees the number that stands for it."""
+    """The rule of an input that is one of a few words, in any letter case.
+
+    Args:
+        codes: For each word, the whole number from -127 to 127 that the formula sees.
+
+    Example:
+        >>> gg.Choice({"up": 1, "down": -1}).text
+        "must be one of 'up', 'down'"
+    """
 
     codes: Mapping[str, int]
 
@@ -87,7 +106,18 @@ class _Anything(Range):
 
 @dataclass(frozen=True)
 class Requirement:
-    """A rule across inputs. `broken` takes them by name; the error blames `argument`."""
+    """A rule across inputs.
+
+    Args:
+        argument: The input that the error blames.
+        text: What the error says of it.
+        broken: A function of some inputs, by their names, that is true where the rule is broken.
+
+    Example:
+        >>> capped = gg.Requirement("cap", "must be >= strike", lambda cap, strike: cap < strike)
+        >>> capped.broken_by({"cap": 90, "strike": 100})
+        True
+    """
 
     argument: str
     text: str

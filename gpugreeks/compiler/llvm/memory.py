@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.llvm_operations import VectorWriter
+from gpugreeks.compiler.llvm.vectors import VectorWriter
 
 LINE_BYTES = 64
 PREFETCH_BYTES = 256  # how far ahead in each array; the hardware follows too few streams

@@ -16,19 +16,11 @@ import math
 from collections.abc import Sequence
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.llvm_memory import MemoryWriter, Span
-from gpugreeks.compiler.llvm_operations import NATIVE
-from gpugreeks.compiler.program import (
-    CELL,
-    COLUMN,
-    ROW,
-    SCALAR,
-    Program,
-    Stages,
-    Step,
-    interleaved,
-    lower,
-)
+from gpugreeks.compiler.llvm.memory import MemoryWriter, Span
+from gpugreeks.compiler.llvm.vectors import NATIVE
+from gpugreeks.compiler.lowering import lower
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages, Step, interleaved
 
 STRIP_BYTES = 288 * 1024  # on the stack, of which a thread may have only 512 kB
 

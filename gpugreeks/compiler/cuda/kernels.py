@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gpugreeks.compiler.cuda import function_name, print_header, print_helpers
-from gpugreeks.compiler.cuda_statements import C_TYPES, NATIVE, Statements
+from gpugreeks.compiler.cuda.header import function_name, print_header
+from gpugreeks.compiler.cuda.special import print_special_functions
+from gpugreeks.compiler.cuda.statements import C_TYPES, NATIVE, Statements
+from gpugreeks.compiler.cuda.text import indented
 from gpugreeks.compiler.graph import Expr, variable
-from gpugreeks.compiler.program import CELL, COLUMN, ROW, SCALAR, Program, Stages, lower, schedule
+from gpugreeks.compiler.lowering import lower
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages, schedule
 
 _FLAG = "raw int32 _flag"
 _INDEX = {SCALAR: "0", ROW: "_row", COLUMN: "_column", CELL: "_cell"}
@@ -52,7 +56,7 @@ def flat_kernel(program: Program, dtype: str, types: Sequence[str]) -> Elementwi
         out_params=", ".join([*outputs, _FLAG]),
         operation="\n".join(lines),
         name=f"gpugreeks_{name}",
-        preamble=print_header(program),
+        preamble=print_special_functions() + print_header(program),
         reads=tuple(range(len(types))),
     )
 
@@ -91,10 +95,10 @@ class _Surface:
             "const long long _columns = _ind.size() - _rows;",
             "if (i < _rows) {",
             "  const long long _row = i;",
-            *_indented(self._fill(ROW)),
+            *indented(self._fill(ROW)),
             "} else {",
             "  const long long _column = i - _rows;",
-            *_indented(self._fill(COLUMN)),
+            *indented(self._fill(COLUMN)),
             "}",
         ]
         table = f"raw {self.dtype} _terms"
@@ -176,10 +180,6 @@ class _Surface:
             out_params=", ".join(outputs),
             operation="\n".join(["using namespace gpugreeks;", *lines]),
             name=f"gpugreeks_{function_name(self.program)}_{part}",
-            preamble=print_helpers(),
+            preamble=print_special_functions(),
             reads=reads,
         )
-
-
-def _indented(lines: list[str]) -> list[str]:
-    return [f"  {line}" for line in lines]

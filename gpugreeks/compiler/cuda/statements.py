@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.program import Loop, Step
+from gpugreeks.compiler.cuda.text import indented
+from gpugreeks.compiler.graph import ZERO, Expr
+from gpugreeks.compiler.schedule import Loop, Step
 
 C_TYPES = {"float64": "double", "float32": "float"}
 
@@ -33,6 +34,7 @@ LIBRARY = {op: op + "{f}" for op in ("exp", "expm1", "log", "log1p", "sqrt", "fm
 LIBRARY |= {"abs": "fabs{f}", "exp_decay": "exp{f}", "expm1_decay": "expm1{f}"}
 HELPERS = {"max": "larger", "min": "smaller", "isnan": "is_nan", "poison": "nan_if"}
 HELPERS |= {op: op for op in ("mantissa", "exponent", "times", "log_ratio", "mills")}
+HELPERS |= {op: op for op in ("npdf", "mills_pair")}
 NATIVE = frozenset({*OPERATORS, *PREFIXES, *LIBRARY, *HELPERS, "select"})
 
 _WORDS_IN_USE = """
@@ -41,7 +43,7 @@ _WORDS_IN_USE = """
     long mutable namespace new not operator or private protected public register return short
     signed sizeof static struct switch template this throw true try typedef typeid typename union
     unsigned using virtual void volatile while xor errno linux unix NAN INFINITY NULL
-    i n row column out infinity not_a_number
+    i n row column out infinity not_a_number MillsPair
 """
 _RESERVED = {
     *_WORDS_IN_USE.split(),
@@ -70,11 +72,12 @@ class Statements:
     """The body of one function. A value gets a variable if it has a name or a second use."""
 
     def __init__(self, dtype: str, names: Mapping[Expr, str]) -> None:
-        self.real, self.suffix = C_TYPES[dtype], "f" * (dtype == "float32")
+        self.real, self.suffix = C_TYPES[dtype], "f" if dtype == "float32" else ""
         self.names = names
         self.lines: list[str] = []
         self._texts: dict[Expr, _Text] = {}
         self._taken: set[str] = set()
+        self._records: dict[str, str] = {}
         self._unnamed = 0
 
     def bind(self, expr: Expr) -> str:
@@ -95,9 +98,9 @@ class Statements:
     @contextlib.contextmanager
     def block(self, head: str) -> Iterator[None]:
         self.lines.append(f"{head} {{")
-        first = len(self.lines)
+        first, records = len(self.lines), dict(self._records)
         yield
-        self.lines[first:] = [*(f"  {line}" for line in self.lines[first:]), "}"]
+        self.lines[first:], self._records = [*indented(self.lines[first:]), "}"], records
 
     def code(self, expr: Expr) -> str:
         return self._text(expr).code
@@ -105,7 +108,9 @@ class Statements:
     def compute(self, steps: Sequence[Step], wanted: Iterable[Expr]) -> None:
         uses = Counter(wanted)
         for step in steps:
-            uses.update(step.args * (2 if isinstance(step, Loop) else 1))
+            uses.update(step.args)
+            if isinstance(step, Loop):  # what it reads must not be computed again on each turn
+                uses.update(step.args)
         for step in steps:
             if isinstance(step, Loop):
                 self._loop(step)
@@ -114,6 +119,8 @@ class Statements:
 
     def _step(self, expr: Expr, shared: bool) -> None:
         text = self._texts[expr] = self._operation(expr)
+        if expr.detail is not None:  # a part of a record, which has its name already
+            return
         if shared or expr in self.names or len(text.code) > _LONGEST_INLINED:
             self.declare(expr, text.code)
 
@@ -148,11 +155,25 @@ class Statements:
             symbol, binding = OPERATORS[expr.op]
             # Brackets stay on the right, since floating-point arithmetic is not associative.
             chains = binding > COMPARISON or (binding == LOGIC and expr.args[0].op == expr.op)
-            left, right = args[0].within(binding + (not chains)), args[1].within(binding + 1)
+            left, right = (
+                args[0].within(binding if chains else binding + 1),
+                args[1].within(binding + 1),
+            )
             return _Text(f"{left} {symbol} {right}", binding)
         if expr.op in PREFIXES:
             return _Text(PREFIXES[expr.op] + args[0].within(ATOM), UNARY)
         if expr.op == "select":
             return _Text("{} ? {} : {}".format(*(arg.within(LOGIC) for arg in args)), CHOICE)
+        if expr.op == "npdf" and expr.args[1] is ZERO:
+            args.pop()
         function = (LIBRARY | HELPERS)[expr.op].format(f=self.suffix)
-        return _Text(f"{function}({', '.join(arg.code for arg in args)})")
+        call = f"{function}({', '.join(arg.code for arg in args)})"
+        return _Text(call if expr.detail is None else f"{self._record(call)}.{expr.detail}")
+
+    def _record(self, call: str) -> str:
+        """The variable that holds all the parts of a function's result."""
+        if call not in self._records:
+            name = self._records[call] = identifier("ratios", self._taken)
+            self._taken.add(name)
+            self.lines.append(f"const auto {name} = {call};")
+        return self._records[call]

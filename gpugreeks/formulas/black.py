@@ -67,7 +67,7 @@ class Tails(NamedTuple):
     """The out-of-the-money option, per unit of the smaller leg, as a multiple of φ(z).
 
     That option is worth φ(z) (M(z) - M(z + s)), with M Mills' ratio, s the deviation and
-    z = |ln(F/K)|/s - s/2. Where z is too negative for the fit of M, `mills.near` is M(-z), and the
+    z = |ln(F/K)|/s - s/2. Where z is too negative for the fit of M, `mills.inner` is M(-z), and the
     option is worth 1 - φ(z) (M(-z) + M(z + s)), in which nothing cancels.
     """
 
@@ -101,12 +101,12 @@ def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
     density = npdf(d1).named("density")
     height = (asset * density).named("height")  # also cash φ(d2): one exponential serves both
 
-    saturated = where(above, cash, asset) - height * (mills.far + mills.near)
+    saturated = where(above, cash, asset) - height * (mills.outer + mills.inner)
     time_value = where(reflected, saturated, height * mills.difference).named("time_value")
     price = at_least(sign * difference, 0) + time_value
 
-    asset_tail = (density * where(above, mills.far, mills.near)).named("asset_tail")
-    cash_tail = (height * where(above, mills.near, mills.far)).named("cash_tail")
+    asset_tail = (density * where(above, mills.outer, mills.inner)).named("asset_tail")
+    cash_tail = (height * where(above, mills.inner, mills.outer)).named("cash_tail")
     asset_weight = sign * where(call ^ (above | reflected), asset_tail, 1 - asset_tail)
     cash_part = sign * where(call ^ (above & ~reflected), cash_tail, cash - cash_tail)
 

@@ -13,7 +13,7 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
 from gpugreeks.arrays import to_host
 from gpugreeks.errors import IllegalValue, InputError
-from gpugreeks.models.rules import FINITE, NON_NEGATIVE, POSITIVE, Range
+from gpugreeks.modelling.rules import FINITE, NON_NEGATIVE, POSITIVE, Range
 
 
 class NagError(InputError):
@@ -72,7 +72,7 @@ def _checked(name: str, value: Any) -> Any:
         numbers = np.ma.filled(to_host(convert(name, value, FINITE)).astype(float), np.nan)
     except InputError as error:
         raise NagError(argument.code, str(error)) from None
-    if numbers.ndim > bool(argument.length):
+    if numbers.ndim > (1 if argument.length else 0):
         wanted = "one-dimensional" if argument.length else "one number"
         raise NagError(argument.code, f"{name} has shape {numbers.shape}: must be {wanted}")
     if numbers.size == 0:

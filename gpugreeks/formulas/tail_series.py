@@ -15,7 +15,8 @@ def tail_series(c: Expr, e_squared: Expr, *, odd: bool) -> Expr:
     integrals = [ncdf(-c), npdf(c) - c * ncdf(-c)]
     for n in range(1, 2 * _TERMS - 1):
         integrals.append(n * integrals[n - 1] - c * integrals[n])
-    total, *rest = (integrals[n] * (1 / math.factorial(n)) for n in range(odd, 2 * _TERMS, 2)[::-1])
+    orders = reversed(range(1 if odd else 0, 2 * _TERMS, 2))
+    total, *rest = (integrals[n] * (1 / math.factorial(n)) for n in orders)
     for term in rest:
         total = total * e_squared + term
     return exp(-e_squared / 2) * total

@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import IO
 
-from gpugreeks.backends.machine import readable_size
 from gpugreeks.errors import InputError
+from gpugreeks.system.machine import readable_size
 
 
 def check_target(path: str | os.PathLike[str], suffixes: Collection[str]) -> Path:

@@ -1,0 +1,83 @@
+"""Fixes a graph's precision, and leaves only operations that a target has."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpugreeks.compiler.graph import Expr, lock, node, walk
+from gpugreeks.compiler.program import Program
+
+
+class Output(NamedTuple):
+    value: Expr
+    is_masked: bool  # whether unusable elements must still be made NaN
+
+
+@dataclass(frozen=True, eq=False)
+class Lowered:
+    outputs: dict[str, Expr]
+    unusable: Expr
+    illegal: Expr
+    names: dict[Expr, str]
+
+    @property
+    def roots(self) -> list[Expr]:
+        return [self.illegal, *self.outputs.values()]
+
+    def unmasked(self) -> list[Output]:
+        """Each output without its last step, if that only makes unusable elements NaN. A target
+        can leave that step to the rare block that needs it."""
+        found = []
+        for expr in self.outputs.values():
+            is_masked = expr.op == "poison" and expr.args[0] is self.unusable
+            found.append(Output(expr.args[1] if is_masked else expr, is_masked))
+        return found
+
+
+def lower(program: Program, dtype: str, native: Collection[str]) -> Lowered:
+    lowering = Lowering(dtype, native)
+    with lock:
+        outputs = {name: lowering(expr) for name, expr in program.outputs.items()}
+        unusable, illegal = lowering(program.unusable), lowering(program.illegal)
+    return Lowered(outputs, unusable, illegal, lowering.names)
+
+
+class Lowering:
+    """With `textbook`, what a formula means is kept, and how it is best computed is dropped."""
+
+    def __init__(self, dtype: str, native: Collection[str], *, textbook: bool = False) -> None:
+        self.dtype, self.native, self.textbook = dtype, native, textbook
+        self.done: dict[Expr, Expr] = {}
+        self.names: dict[Expr, str] = {}
+        self._either_order: dict[tuple[str, frozenset[int]], Expr] = {}
+
+    def __call__(self, root: Expr) -> Expr:
+        for expr in walk([root], self._children):
+            if expr not in self.done:
+                lowered = self._rebuild(expr, [self.done[arg] for arg in self._children(expr)])
+                self.done[expr] = self.done[lowered] = lowered
+        return self.done[root]
+
+    def _children(self, expr: Expr) -> Sequence[Expr]:
+        if expr in self.done:
+            return ()
+        stands_for = expr.operation.stands_for
+        return (
+            expr.args if stands_for is None else [expr.args[stands_for(self.dtype, self.textbook)]]
+        )
+
+    def _rebuild(self, expr: Expr, args: list[Expr]) -> Expr:
+        if not args:
+            return expr
+        if expr.operation.stands_for is not None:
+            if expr.detail is not None:
+                self.names.setdefault(args[0], expr.detail)
+            return args[0]
+        new = node(expr.op, *args, detail=expr.detail)
+        expansion = new.operation.expansion
+        if expansion is not None and new.op not in self.native:
+            details = () if new.detail is None else (new.detail,)
+            return self(expansion(*new.args, *details))
+        if new.operation.commutes:
+            return self._either_order.setdefault((new.op, frozenset(map(id, new.args))), new)
+        return new

@@ -1,0 +1,198 @@
+"""Every operation of the graph but its two leaves, declared once.
+
+A target runs an operation itself or has it expanded; one that only annotates another value is
+dropped before any target sees it. In a derivative, `d` differentiates and `f` is the node itself.
+"""
+
+import math
+import operator
+from collections.abc import Sequence
+
+from gpugreeks.compiler import derivative, identities, special
+from gpugreeks.compiler.functions import exp, npdf, times, where
+from gpugreeks.compiler.graph import Expr, Operation, node
+
+
+def _none(args: Sequence[Expr]) -> Sequence[Expr]:
+    return ()
+
+
+def _comparison(arity: int = 2, *, commutes: bool = False) -> Operation:
+    return Operation(arity, gives_condition=True, commutes=commutes, moves_with=_none)
+
+
+def _logic() -> Operation:
+    return Operation(2, gives_condition=True, conditions=2, commutes=True, moves_with=_none)
+
+
+_ARITHMETIC = {
+    "add": Operation(
+        2,
+        commutes=True,
+        fold=operator.add,
+        simplify=identities.add,
+        derivative=lambda d, f, a, b: d(a) + d(b),
+    ),
+    "sub": Operation(
+        2,
+        fold=operator.sub,
+        simplify=identities.subtract,
+        derivative=lambda d, f, a, b: d(a) - d(b),
+    ),
+    "mul": Operation(
+        2,
+        commutes=True,
+        fold=operator.mul,
+        simplify=identities.multiply,
+        derivative=derivative.of_product,
+    ),
+    "div": Operation(
+        2,
+        fold=operator.truediv,
+        simplify=identities.divide,
+        derivative=derivative.of_quotient,
+        latency=4,
+    ),
+    "neg": Operation(
+        1,
+        fold=operator.neg,
+        simplify=lambda a: a.args[0] if a.op == "neg" else None,
+        derivative=lambda d, f, a: -d(a),
+    ),
+    "abs": Operation(1, fold=abs, derivative=lambda d, f, a: where(a < 0, -d(a), d(a))),
+    "max": Operation(2, derivative=lambda d, f, a, b: where(a > b, d(a), d(b))),
+    "min": Operation(2, derivative=lambda d, f, a, b: where(a < b, d(a), d(b))),
+    "sqrt": Operation(
+        1,
+        fold=math.sqrt,
+        derivative=lambda d, f, a: 0.5 * d(a) * (1 / f),
+        latency=20,  # it also holds up the divider
+    ),
+    "times": Operation(
+        2,
+        simplify=identities.times,
+        derivative=lambda d, f, a, b: times(d(a), b) + times(a, d(b)),
+        expansion=lambda weight, factor: where(weight == 0, 0, weight * factor),
+    ),
+    "fma": Operation(3, expansion=lambda a, b, c: a * b + c),
+}
+
+_CONDITIONS = {
+    "lt": _comparison(),
+    "le": _comparison(),
+    "eq": _comparison(commutes=True),
+    "isnan": _comparison(1),
+    "and": _logic(),
+    "or": _logic(),
+    "xor": _logic(),
+    "not": Operation(
+        1,
+        gives_condition=True,
+        conditions=1,
+        moves_with=_none,
+        simplify=lambda a: a.args[0] if a.op == "not" else None,
+    ),
+    "select": Operation(
+        3,
+        conditions=1,
+        simplify=lambda condition, a, b: a if a is b else None,
+        derivative=lambda d, f, condition, a, b: where(condition, d(a), d(b)),
+    ),
+    # NaN where the condition holds, and so is every derivative, even of a constant.
+    "poison": Operation(
+        2,
+        conditions=1,
+        derivative=lambda d, f, condition, a: node("poison", condition, d(a)),
+        always_moves=True,
+        expansion=lambda condition, a: where(condition, math.nan, a),
+    ),
+}
+
+_FUNCTIONS = {
+    "exp": Operation(
+        1, fold=math.exp, derivative=lambda d, f, a: f * d(a), expansion=special.expand_exp
+    ),
+    "expm1": Operation(
+        1, fold=math.expm1, derivative=lambda d, f, a: exp(a) * d(a), expansion=special.expand_expm1
+    ),
+    "log": Operation(
+        1, fold=math.log, derivative=lambda d, f, a: d(a) * (1 / a), expansion=special.expand_log
+    ),
+    "log1p": Operation(
+        1, derivative=lambda d, f, a: d(a) * (1 / (1 + a)), expansion=special.expand_log1p
+    ),
+    "log_ratio": Operation(
+        2,
+        derivative=lambda d, f, a, b: d(a) * (1 / a) - d(b) * (1 / b),
+        expansion=special.expand_log_ratio,
+    ),
+    "npdf": Operation(
+        2,
+        derivative=lambda d, f, x, log_scale: times(f, d(log_scale) - times(x, d(x))),
+        expansion=special.expand_npdf,
+    ),
+    "ncdf": Operation(
+        2,
+        derivative=lambda d, f, x, scale: times(npdf(x, scale), d(x)) + times(f, d(scale)),
+        expansion=special.expand_ncdf,
+    ),
+}
+
+# These appear only in expansions, or as the `value` of `computed_as`, and have no derivatives.
+_PARTS_OF_FUNCTIONS = {
+    "exp_decay": Operation(1, fold=math.exp, expansion=special.expand_exp_decay),
+    "expm1_decay": Operation(1, fold=math.expm1, expansion=special.expand_expm1_decay),
+    "mills": Operation(1, expansion=special.expand_mills),
+    "mills_pair": Operation(2, expansion=special.expand_mills_pair),  # its detail names the part
+    "pow2": Operation(1),
+    "mantissa": Operation(1),
+    "exponent": Operation(1),
+}
+
+_LOOPS = {
+    "index": Operation(1, moves_with=_none),
+    "sum": Operation(
+        2,
+        simplify=identities.total,
+        derivative=lambda d, f, index, term: node("sum", index, d(term)),
+    ),
+    "running_product": Operation(2),
+    "poisson": Operation(2, derivative=derivative.of_poisson, expansion=special.expand_poisson),
+}
+
+_ANNOTATIONS = {
+    "named": Operation(1, derivative=derivative.of_named, stands_for=lambda dtype, textbook: 0),
+    "named_test": Operation(
+        1,
+        gives_condition=True,
+        conditions=1,
+        moves_with=_none,
+        stands_for=lambda dtype, textbook: 0,
+    ),
+    "by_precision": Operation(
+        2, moves_with=_none, stands_for=lambda dtype, textbook: 0 if dtype == "float64" else 1
+    ),
+    # The meaning, the value, then pairs of an argument and the derivative by it.
+    "computed_as": Operation(
+        None,
+        moves_with=lambda args: args[2::2],
+        derivative=derivative.of_partials,
+        stands_for=lambda dtype, textbook: 0 if textbook else 1,
+    ),
+    # The value, the residual, and the unknown in terms of which that is written.
+    "root": Operation(
+        3,
+        moves_with=lambda args: args[1:2],
+        derivative=derivative.of_root,
+        stands_for=lambda dtype, textbook: 0,
+    ),
+}
+
+TABLE: dict[str, Operation] = {
+    **_ARITHMETIC,
+    **_CONDITIONS,
+    **_FUNCTIONS,
+    **_PARTS_OF_FUNCTIONS,
+    **_LOOPS,
+    **_ANNOTATIONS,
+}

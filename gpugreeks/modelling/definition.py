@@ -1,0 +1,103 @@
+"""A model as its author wrote it."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from gpugreeks.compiler.graph import Expr, variable
+from gpugreeks.modelling.greeks import OUTPUTS
+from gpugreeks.modelling.rules import FINITE, STANDARD_RULES, Range, Requirement, Rule
+from gpugreeks.modelling.signature import check_signature
+
+Price: TypeAlias = Callable[..., Any]
+Formulas: TypeAlias = Callable[..., Mapping[str, Expr]]
+
+YIELDS = ("dividend", "carry")
+
+
+def public_name(name: str) -> str:
+    """An input's name for the caller."""
+    return "kind" if name == "sign" else name
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """Stored pickles give these fields by position, so a new one goes last."""
+
+    name: str
+    price: Price  # the textbook formula
+    rules: dict[str, Rule]  # one for each argument of `price`, `sign` first
+    requirements: tuple[Requirement, ...] = ()
+    closed_form: Formulas | None = None  # without one, the Greeks are derived from the price
+    outputs: tuple[str, ...] = OUTPUTS
+    fallbacks: dict[str, float] = field(default_factory=dict)  # stand in for NaN on bad input
+    token: str = field(default_factory=lambda: os.urandom(16).hex())
+
+    @functools.cached_property
+    def defaults(self) -> dict[str, Any]:
+        parameters = inspect.signature(self.price).parameters.values()
+        return {p.name: p.default for p in parameters if p.default is not p.empty}
+
+    @functools.cached_property
+    def arguments(self) -> tuple[str, ...]:
+        """The inputs that a caller names, but for `dividend` or `carry`."""
+        return tuple(name for name in self.rules if name not in ("sign", *YIELDS))
+
+    @functools.cached_property
+    def has_carry(self) -> bool:
+        return any(name in self.rules for name in YIELDS)
+
+    @functools.cached_property
+    def keywords(self) -> tuple[str, ...]:
+        """All the inputs that a caller may name."""
+        return (*self.arguments, *YIELDS) if self.has_carry else self.arguments
+
+    @functools.cached_property
+    def first_axis(self) -> str:
+        """The input that runs down the rows of a surface."""
+        levels = (n for n, r in self.rules.items() if isinstance(r, Range) and r.typical == "spot")
+        return "strike" if "strike" in self.rules else next(levels, self.underlying)
+
+    @property
+    def underlying(self) -> str:
+        return "spot" if "spot" in self.rules else "forward"
+
+    @functools.cached_property
+    def cache(self) -> dict[object, Any]:
+        """What has been made from this model, and goes when it does."""
+        return {}
+
+    def rule(self, name: str) -> Rule:
+        return self.rules.get(name, FINITE)
+
+    def complete(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        """`inputs` with both `carry` and `dividend`, given one or neither."""
+        if not self.has_carry:
+            return dict(inputs)
+        if "carry" in inputs:
+            return {**inputs, "dividend": inputs["rate"] - inputs["carry"]}
+        dividend = inputs.get("dividend", 0.0)
+        return {**inputs, "dividend": dividend, "carry": inputs["rate"] - dividend}
+
+    def trace(self, function: Price) -> Any:
+        """`function` of the model's variables, with any dividend expressed through the carry."""
+        variables = self.complete({name: variable(name) for name in ("carry", *self.rules)})
+        return function(**{name: variables[name] for name in self.rules})
+
+
+def model(
+    *, requires: Sequence[Requirement] = (), greeks: Formulas | None = None, **rules: Rule
+) -> Callable[[Price], Definition]:
+    """Declares a price function to be a model, with the rules of its extra inputs."""
+
+    def define(price: Price) -> Definition:
+        parameters = inspect.signature(price).parameters
+        check_signature(price.__name__, parameters, rules)
+        declared = {**STANDARD_RULES, **rules}
+        ordered = {name: declared.get(name, FINITE) for name in ("sign", *parameters)}
+        return Definition(price.__name__, price, ordered, tuple(requires), greeks)
+
+    return define

@@ -1,0 +1,69 @@
+"""A model's help: its own docstring, with the inputs and options that all models share.
+
+The docstring may describe the model's own inputs under `Args:`, and end with `Example:`.
+"""
+
+import inspect
+import re
+import textwrap
+
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.rules import FINITE
+
+_MEANINGS = {
+    "spot": "The underlying's price.",
+    "forward": "The underlying's forward or futures price.",
+    "strike": "The strike, in the currency of the price.",
+    "expiry": "Years to expiry.",
+    "vol": "Volatility a year, as a decimal: 0.25 for 25%.",
+    "rate": "The interest rate, continuously compounded, as a decimal.",
+    "dividend": "The continuous yield, as a decimal; 0 by default.",
+    "carry": "The rate less the dividend; give it instead of the dividend.",
+}
+_KIND = '"call" or "put", "c" or "p", +1 or -1, or an array of these.'
+_OPTIONS = {
+    "outputs": "The names to compute, from `gpugreeks.OUTPUTS`; all by default.",
+    "backend": '"auto" (the default), "cupy", "jax", "simd" or "numpy".',
+    "dtype": '"float64" or "float32"; by default float32 only if every array is.',
+    "out": "An earlier result, or a mapping from output name to array, to write into.",
+    "errors": '"raise" for an illegal input, or "nan" to give NaN for that element.',
+    "threads": "The most threads to use; by default one for each usable core.",
+}
+_RETURNS = (
+    "A `Greeks`: the price and 12 Greeks, per unit and per year, in the inputs' broadcast shape."
+)
+
+
+def _sections(definition: Definition) -> tuple[str, str, str]:
+    """The summary, the text under `Args:`, and the example."""
+    text, found, example = (inspect.getdoc(definition.price) or "").partition("\nExample:\n")
+    summary, _, own = text.partition("\nArgs:\n")
+    return summary.strip(), textwrap.dedent(own), (found + example).strip()
+
+
+def meanings(definition: Definition) -> dict[str, str]:
+    """What each input means, with its unit; an empty text for one that is not described."""
+    entries = re.findall(r"^(\w+): (.*(?:\n .*)*)", _sections(definition)[1], re.MULTILINE)
+    known = _MEANINGS | {name: " ".join(text.split()) for name, text in entries}
+    return {name: known.get(name, "") for name in definition.keywords}
+
+
+def describe(definition: Definition, signature: inspect.Signature) -> str:
+    summary, _, example = _sections(definition)
+    inputs = {"kind": _KIND}
+    for name, meaning in meanings(definition).items():
+        rule = definition.rule(name)
+        inputs[name] = meaning if rule is FINITE else f"{meaning} It {rule.text}.".strip()
+    parts = [
+        _wrapped(f"{definition.name}{signature}", ""),
+        summary,
+        "Each input is a number or an array, and they broadcast like a ufunc's.",
+        "Args:\n" + "\n".join(_wrapped(f"{n}: {text}") for n, text in (inputs | _OPTIONS).items()),
+        "Returns:\n" + _wrapped(_RETURNS),
+        example,
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _wrapped(text: str, indent: str = "    ") -> str:
+    return textwrap.fill(text, 88, initial_indent=indent, subsequent_indent=indent + "    ")

@@ -1,0 +1,80 @@
+"""Makes a model's programs: the outputs that were asked for, and the tests of the inputs."""
+
+import functools
+import operator
+from collections.abc import Mapping
+
+from gpugreeks.compiler.functions import computed_as, where
+from gpugreeks.compiler.graph import Expr, as_number, lock, node, substitute, variable
+from gpugreeks.compiler.program import Program
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.greeks import derive
+from gpugreeks.modelling.rules import Range
+
+
+def program_of(
+    definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, ...]
+) -> Program:
+    """`inputs` may hold `carry`, `dividend` or neither."""
+    key = (outputs, inputs)
+    if key not in definition.cache:
+        with lock:
+            definition.cache.setdefault(key, _build(definition, outputs, inputs))
+    program: Program = definition.cache[key]
+    return program
+
+
+def _build(definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, ...]) -> Program:
+    given = {name: variable(name) for name in inputs}
+    unusable, illegal = _tests(definition, given)
+    masked = {}
+    for name, value in _values(definition, outputs, given).items():
+        if name in definition.fallbacks:
+            masked[name] = where(unusable, definition.fallbacks[name], value)
+        else:
+            masked[name] = node("poison", unusable, value)
+    return Program(definition.name, inputs, masked, unusable, illegal)
+
+
+def _values(
+    definition: Definition, outputs: tuple[str, ...], given: Mapping[str, Expr]
+) -> dict[str, Expr]:
+    if definition.closed_form is None:
+        formulas = derive(as_number(definition.trace(definition.price)), outputs)
+    else:
+        formulas = definition.trace(definition.closed_form)
+    replacements = _yields(definition, given) | _unsigned_zeros(definition, given)
+    values = substitute([formulas[name].named(name) for name in outputs], replacements)
+    return dict(zip(outputs, values, strict=True))
+
+
+def _yields(definition: Definition, given: Mapping[str, Expr]) -> dict[Expr, Expr]:
+    """Replacements for the traced carry. A dividend is used as given, not as r - (r - q)."""
+    if not definition.has_carry:
+        return {}
+    known = definition.complete(given)
+    rate, carry, dividend = variable("rate"), variable("carry"), as_number(known["dividend"])
+    return {carry: known["carry"].named("carry"), rate - carry: dividend, carry - rate: -dividend}
+
+
+def _unsigned_zeros(definition: Definition, given: Mapping[str, Expr]) -> dict[Expr, Expr]:
+    """-0.0 keeps the rule ">= 0", but a formula that divides by it would turn its sign."""
+    replacements = {}
+    for name, value in given.items():
+        rule = definition.rule(name)
+        if isinstance(rule, Range) and rule.at_least == 0:
+            replacements[value] = computed_as(value, abs(value).named(f"abs_{name}"))
+    return replacements
+
+
+def _tests(definition: Definition, given: Mapping[str, Expr]) -> tuple[Expr, Expr]:
+    """Where an input is missing or illegal, and where one is illegal."""
+    # Likely arrays come last, so that the tests of the others are joined once, not per cell.
+    lateness = {"vol": 1, definition.first_axis: 2, "expiry": 3}
+    names = sorted(given, key=lambda name: lateness.get(name, 0))
+    kept = [definition.rule(name).kept_by(given[name]) for name in names]
+    broken = [definition.rule(name).broken_by(given[name]) for name in names]
+    across = [rule.broken_by(definition.complete(given)) for rule in definition.requirements]
+    unusable = functools.reduce(operator.or_, across, ~functools.reduce(operator.and_, kept))
+    illegal = functools.reduce(operator.or_, [*broken, *across])
+    return unusable.named("unusable"), illegal.named("illegal")

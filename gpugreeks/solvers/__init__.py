@@ -1,0 +1,1 @@
+"""Models run backwards: from a price to the vol that gives it."""

@@ -1,0 +1,1 @@
+"""The machine and its files. Nothing here knows of options."""
