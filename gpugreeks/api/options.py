@@ -19,7 +19,6 @@ Kind: TypeAlias = Any  # a word, a sign, or any array or column of them
 BackendName: TypeAlias = Literal["auto", "cupy", "jax", "simd", "numpy"]
 
 AUTO = "auto"
-_BACKENDS = (AUTO, *registry.NAMES)
 _DTYPES = ("float64", "float32")
 
 
@@ -92,9 +91,9 @@ def check_outputs(outputs: Any, known: tuple[str, ...]) -> tuple[str, ...]:
 
 def check_backend(backend: object) -> str:
     if backend is not None:
-        return check_word("backend", backend, _BACKENDS)
+        return check_word("backend", backend, (AUTO, *registry.NAMES))
     default = os.environ.get("GPUGREEKS_BACKEND")
-    return check_word("GPUGREEKS_BACKEND", default, _BACKENDS) if default else AUTO
+    return check_word("GPUGREEKS_BACKEND", default, (AUTO, *registry.NAMES)) if default else AUTO
 
 
 def check_threads(threads: object) -> int | None:

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import gpugreeks as gg
-from gpugreeks.backends import machine, registry
+from gpugreeks.backends import registry
+from gpugreeks.system import machine
 from tests.support.contracts import ONE, assert_close, grid, run_python, table
 
 THREE = ONE | {"strike": np.array([90.0, 100.0, 110.0])}

@@ -6,7 +6,7 @@ from llvmlite import binding
 import gpugreeks as gg
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import source
-from gpugreeks.compiler.cuda.statements import NATIVE
+from gpugreeks.compiler.llvm.vectors import NATIVE
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages
 from gpugreeks.modelling.programs import program_of
@@ -54,10 +54,12 @@ def cell_operations(*outputs):
 
 
 def test_a_cell_of_a_surface_takes_one_exponential_and_no_logarithm_or_root():
-    costly = {"exp", "exp_decay", "expm1", "expm1_decay", "log", "log_ratio", "sqrt"}
-    assert [op for op in cell_operations() if op in costly] == ["exp_decay"]
+    """An exponential ends in `pow2`, and a logarithm starts with `mantissa`."""
+    costly = [op for op in cell_operations() if op in ("pow2", "mantissa", "sqrt", "div")]
+    assert sorted(costly) == ["div", "pow2"]
 
 
 def test_outputs_not_asked_for_cost_nothing():
-    assert "fma" in cell_operations("price")
-    assert "fma" not in cell_operations("gamma")
+    """Only Mills' ratio divides, and gamma has no need of it."""
+    assert "div" in cell_operations("price")
+    assert "div" not in cell_operations("gamma")

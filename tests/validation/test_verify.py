@@ -90,8 +90,7 @@ def test_the_json_has_what_a_validator_files():
 def test_autodiff_uses_none_of_our_polynomials_or_rules(monkeypatch):
     expected = gg.bsm("put", **ONE)
     monkeypatch.setattr(derivative.Derivative, "__call__", None)
-    for name in special.EXPANSIONS:
-        monkeypatch.setitem(special.EXPANSIONS, name, None)
+    monkeypatch.setattr(special, "_horner", None)
     reference.textbook_price.cache_clear()
     result = gg.autodiff(gg.bsm, "put", **ONE)
     assert isinstance(result.price, float)
