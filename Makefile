@@ -7,7 +7,7 @@ VENV ?= $(if $(filter 12,$(CUDA)),.venv-cuda12,.venv)
 TESTS := $(VENV)/.extra-$(if $(filter 12,$(CUDA)),test-cuda12,test)
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench test-gpu instructions kernels coefficients
+.PHONY: demo test test-slow test-floors lint bench test-gpu instructions kernels coefficients
 
 demo: $(VENV)/.base
 	$(BIN)/gpugreeks surface call --spot 100 --strike 50:150:4000 --expiry 0.02:3:2500 \
@@ -18,6 +18,10 @@ test: $(TESTS)
 
 test-slow: $(TESTS)
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
+
+test-floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	PYTHONPATH=$(CURDIR) .venv-floors/bin/python scripts/check_floors.py
 
 lint: $(TESTS)
 	$(BIN)/ruff check .

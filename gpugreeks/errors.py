@@ -1,6 +1,8 @@
-"""The exceptions of gpugreeks, and the import of optional packages."""
+"""The exceptions and warnings of gpugreeks, and the import of optional packages."""
 
 import importlib
+import inspect
+import warnings
 from typing import Any
 
 
@@ -30,6 +32,14 @@ class BackendAbsent(BackendUnavailable):
 
 class MissingExtra(ImportError):
     """A feature needs a package that is not installed."""
+
+
+def warn(message: str) -> None:
+    """Points at the caller's own line, however deep in the package this is."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("gpugreeks."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def install_hint(extra: str) -> str:

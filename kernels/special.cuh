@@ -9,6 +9,11 @@
 #else
 #define GPUGREEKS_FUNCTION inline
 #endif
+#ifdef __CUDA_ARCH__
+#define GPUGREEKS_DO_NOT_UNROLL _Pragma("unroll 1")
+#else
+#define GPUGREEKS_DO_NOT_UNROLL
+#endif
 #ifndef __CUDACC_RTC__
 #include <math.h>
 #endif
@@ -33,6 +38,7 @@ GPUGREEKS_FUNCTION float mantissa(float x) { int e; return frexpf(x, &e); }
 GPUGREEKS_FUNCTION float exponent(float x) { int e; frexpf(x, &e); return float(e); }
 
 template <typename T> struct MillsPair { T inner, outer, difference; };
+template <typename T> struct MillsMoments { T first, second, third; };
 
 // A product that is zero where the weight is, even if the factor is infinite.
 GPUGREEKS_FUNCTION double times(double weight, double factor) {
@@ -178,6 +184,53 @@ GPUGREEKS_FUNCTION MillsPair<float> mills_pair(float z, float gap) {
   const float t17 = fmaf(t1, t6, t15);
   const float t18 = 1.0f / (t16 * t17);
   return {t6 * t16 * t18, t10 * (t18 * t17), t7 * (fmaf(t6, t10 + t14, -t15 * t9) * t18)};
+}
+
+// The sizes of the first three derivatives of Mills' ratio, whose signs alternate.
+GPUGREEKS_FUNCTION MillsMoments<double> mills_moments(double z) {
+  const double t1 = smaller(1000000000.0, z);
+  const double t2 = fma(fma(1.8118274976670683e-08, t1, 6.473347314879859e-07), t1, 1.1734659028398644e-05);
+  const double t3 = fma(fma(t2, t1, 0.0001400440339700578), t1, 0.0012113414516487723);
+  const double t4 = fma(fma(t3, t1, 0.007933766602676438), t1, 0.04006311011577524);
+  const double t5 = fma(fma(t4, t1, 0.15601962491291935), t1, 0.4604435151403973);
+  const double t6 = fma(fma(t5, t1, 0.9861945225607807), t1, 1.393047442589359);
+  const double t7 = fma(t6, t1, 1.0);
+  const double t8 = fma(fma(5.4354824930012076e-08, t1, 1.942004194463875e-06), t1, 3.498655778552594e-05);
+  const double t9 = fma(fma(t8, t1, 0.0004123640851206232), t1, 0.0034951652217184346);
+  const double t10 = fma(fma(t9, t1, 0.022190683448079323), t1, 0.10689644755365371);
+  const double t11 = fma(fma(t10, t1, 0.3871160110446923), t1, 1.0161325182020957);
+  const double t12 = fma(fma(t11, t1, 1.7694611832862606), t1, 1.5957691216057313);
+  const double t13 = fma(t1, t7, t12) * 0.5;
+  const double t14 = t1 < z ? t1 / z : 1.0;
+  const double t15 = 1.0 / fma(t1, fma(t1, t13, t7), t13) * t14 * t14;
+  const double t16 = t15 * t14;
+  return {t13 * t15, t7 * t16, t12 * (t16 * t14)};
+}
+
+GPUGREEKS_FUNCTION MillsMoments<float> mills_moments(float z) {
+  const float t1 = smaller(5000.0f, z);
+  const float t2 = fmaf(fmaf(0.0009626852f, t1, 0.01231905f), t1, 0.08182008f);
+  const float t3 = fmaf(fmaf(fmaf(t2, t1, 0.3311831f), t1, 0.8129494f), t1, 1.0f);
+  const float t4 = fmaf(fmaf(0.0028880564f, t1, 0.036956567f), t1, 0.23396339f);
+  const float t5 = fmaf(fmaf(t4, t1, 0.8437597f), t1, 1.5957696f);
+  const float t6 = fmaf(t1, t3, t5) * 0.5f;
+  const float t7 = t1 < z ? t1 / z : 1.0f;
+  const float t8 = 1.0f / fmaf(t1, fmaf(t1, t6, t3), t6) * t7 * t7;
+  const float t9 = t8 * t7;
+  return {t6 * t8, t3 * t9, t5 * (t9 * t7)};
+}
+
+// The same for any order above 0.
+template <int order, typename T> GPUGREEKS_FUNCTION T mills_moment(T z) {
+  const MillsMoments<T> moments = mills_moments(z);
+  if (order == 1) return moments.first;
+  T lower = moments.second, upper = moments.third;
+  for (int n = 3; n < order; ++n) {
+    const T next = n * lower - times(upper, z);
+    lower = upper;
+    upper = next;
+  }
+  return order == 2 ? lower : upper;
 }
 
 }  // namespace gpugreeks

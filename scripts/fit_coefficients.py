@@ -55,6 +55,14 @@ def mills(z: mp.mpf) -> mp.mpf:
     return mp.ncdf(-z) / mp.npdf(z)
 
 
+def moment_ratio(z: mp.mpf) -> mp.mpf:
+    """Minus the third derivative of Mills' ratio over the second."""
+    with mp.workdps(150):
+        first = 1 - z * mills(z)
+        second = mills(z) - z * first
+        return 2 * first / second - z
+
+
 def atanh_remainder(square: mp.mpf) -> mp.mpf:
     return 2 * (mp.atanh(mp.sqrt(square)) / mp.sqrt(square) - 1) / square
 
@@ -75,6 +83,7 @@ def main() -> None:
     log = [fit(atanh_remainder, lambda x: x / 2, squares, n) for n in (6, 2)]
     half_line = [4 * (1 + u) / (1 - u) - 0.5 for u in chebyshev(-1, 1)]
     tail = [fit(lambda z: 1 / mills(z) - z, mills, half_line, n, n + 1) for n in (9, 4)]
+    ratio = [fit(moment_ratio, lambda z: 1 / moment_ratio(z), half_line, n, n + 1) for n in (10, 4)]
     tables = [
         '"""Written by scripts/fit_coefficients.py. Constant terms come first."""',
         table("EXPM1", "(e^r - 1 - r) / r^2 for |r| <= ln(2) / 2", [(f[0], f[2]) for f in exp]),
@@ -85,6 +94,12 @@ def main() -> None:
             [(f[0], f[2]) for f in tail],
         ),
         table("MILLS_DENOMINATOR", "Its denominator", [(f[1], f[2]) for f in tail]),
+        table(
+            "MOMENT_NUMERATOR",
+            "Minus the third derivative of Mills' ratio over the second is this over the next",
+            [(f[0], f[2]) for f in ratio],
+        ),
+        table("MOMENT_DENOMINATOR", "Its denominator", [(f[1], f[2]) for f in ratio]),
     ]
     TARGET.write_text("\n\n".join(tables) + "\n")
 

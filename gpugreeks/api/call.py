@@ -1,6 +1,5 @@
 """The inputs of one call: gathered, converted and broadcast."""
 
-import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -61,7 +60,6 @@ class Call:
         diagnosis.raise_if_illegal(self.definition, self.given, at_hand, dtype)
 
 
-@functools.lru_cache(1024)
 def input_names(definition: Definition, keywords: tuple[str, ...]) -> tuple[str, ...]:
     """The inputs of a call with these keywords, in the model's own order."""
     yields = [name for name in YIELDS if name in keywords and definition.has_carry]
@@ -84,7 +82,7 @@ def gather(definition: Definition, kind: Kind, inputs: dict[str, Values]) -> dic
     if "carry" in inputs or "dividend" in inputs:  # None stands for one that is left out
         keywords = tuple(k for k in inputs if inputs[k] is not None or k in definition.arguments)
     given = {**definition.defaults, **inputs, "sign": kind}
-    return {name: given[name] for name in input_names(definition, keywords)}
+    return {name: given[name] for name in definition.cached(input_names, keywords)}
 
 
 def prepare(definition: Definition, given: dict[str, Values]) -> Call:

@@ -8,8 +8,12 @@ from gpugreeks.api.options import Values
 from gpugreeks.arrays import library_of, to_host
 from gpugreeks.arrays.layout import converted
 from gpugreeks.arrays.library import HOST, HostArray, Shape
+from gpugreeks.backends import registry
+from gpugreeks.backends.protocol import Job
+from gpugreeks.compiler.graph import walk
 from gpugreeks.errors import IllegalValue
 from gpugreeks.modelling.definition import Definition, public_name
+from gpugreeks.modelling.programs import breach_of
 from gpugreeks.modelling.rules import Choice
 
 
@@ -41,10 +45,20 @@ def raise_if_illegal(
         for name, value in seen.items():
             blame(name, definition.rule(name).broken_by(value), definition.rule(name).text)
         if {"sign", *definition.arguments} <= set(seen):
-            for requirement in definition.requirements:
-                broken = requirement.broken_by(definition.complete(seen))
-                name = requirement.argument
-                blame(name if name in seen else "rate", broken, requirement.text)
+            for which, requirement in enumerate(definition.requirements):
+                name = requirement.argument if requirement.argument in seen else "rate"
+                blame(name, _breaches(definition, which, seen, dtype), requirement.text)
+
+
+def _breaches(
+    definition: Definition, which: int, seen: Mapping[str, HostArray], dtype: str
+) -> HostArray:
+    """Where a rule across inputs is broken, by the kernel's own arithmetic."""
+    program = definition.cached(breach_of, which, tuple(seen))
+    read = {expr.detail for expr in walk(program.outputs.values()) if expr.op == "input"}
+    inputs = [value if name in read else 1.0 for name, value in seen.items()]
+    job = Job(program, inputs, np.broadcast_shapes(*map(np.shape, inputs)), dtype)
+    return np.asarray(registry.load("numpy").run(job).values["broken"])
 
 
 def _first_culprit(broken: HostArray, shape: Shape) -> Shape:

@@ -12,7 +12,7 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.api.shortcut import SHORTCUT_BACKEND, try_directly
 from gpugreeks.errors import InputError
 from gpugreeks.modelling import definition as definitions
-from gpugreeks.modelling.definition import Definition, Price
+from gpugreeks.modelling.definition import Definition, Price, recorded
 from gpugreeks.modelling.documentation import describe
 from gpugreeks.modelling.rules import Requirement, Rule
 
@@ -86,6 +86,6 @@ def model(
     """
 
     def decorate(formula: Price) -> Model:
-        return Model(definitions.model(requires=requires, greeks=None, **rules)(formula))
+        return Model(recorded(definitions.model(requires=requires, greeks=None, **rules)(formula)))
 
     return decorate if price is None else decorate(price)

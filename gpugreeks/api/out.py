@@ -6,7 +6,9 @@ import numpy as np
 
 from gpugreeks.api.call import Call
 from gpugreeks.api.options import check_word
-from gpugreeks.arrays import labeller_of, library_of, scope_of
+from gpugreeks.api.results import Greeks
+from gpugreeks.arrays import labeller_of, labels_on_host, library_of, scope_of
+from gpugreeks.arrays.labels import Labels
 from gpugreeks.arrays.library import HOST, Array, Library
 from gpugreeks.arrays.overlap import Footprint, extent, overlapping
 from gpugreeks.backends.protocol import Backend, Job
@@ -30,10 +32,13 @@ def attach_out(out: object, call: Call, job: Job, backend: Backend) -> None:
         raise InputError(f"out cannot be used with {name}, whose arrays are immutable")
     targets = _by_output(out, call.definition.outputs, job)
     if targets:
+        _require_same_labels(targets, call.labels)
         library = _make_writable(targets, backend)
         _require_fit(targets, job)
         _separate(targets, library, call, job)
         job.on_host = library is HOST
+    if isinstance(out, Greeks):
+        out._relabel(targets, call.labels)
     job.out = list(map(targets.get, job.program.outputs))
 
 
@@ -49,10 +54,19 @@ def _refusal(name: str, fault: str) -> InputError:
 def _by_output(out: object, known: tuple[str, ...], job: Job) -> dict[str, Array]:
     if not isinstance(out, Mapping):
         raise InputError("out must be an earlier result, or a mapping from output name to array")
-    named = dict(out.items())
+    named = dict(out._values.items() if isinstance(out, Greeks) else out.items())
     for name in named.keys() - known:
         named[check_word("out", ALIASES.get(name, name), known)] = named.pop(name)
     return {name: named[name] for name in job.program.outputs if name in named}
+
+
+def _require_same_labels(targets: Mapping[str, Array], labels: Labels) -> None:
+    for name, array in targets.items():
+        labeller = labeller_of(array)
+        if labeller is not None and not labeller.agrees(array, labels_on_host(labels)):
+            raise _refusal(
+                name, "has the result's dimensions in another order, or other coordinates"
+            )
 
 
 def _make_writable(targets: dict[str, Array], backend: Backend) -> Library:

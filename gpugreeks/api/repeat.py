@@ -113,4 +113,6 @@ def try_again(way_in: object, kind: Kind, keywords: dict[str, Values]) -> Greeks
     labels = Labels(dims, {name: keywords[name] for name in dims}) if dims else NO_LABELS
     result = Greeks(outcome.values, outcome.backend, labels)
     result._repeat = repeat
+    if dims and len(keywords["out"]) == len(result):
+        keywords["out"]._labels = labels
     return result

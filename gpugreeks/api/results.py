@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import numbers
-from collections.abc import ItemsView, Iterator, Mapping, Sequence
+from collections.abc import Collection, ItemsView, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 from gpugreeks.api import display
@@ -164,6 +164,22 @@ class Greeks(Result):
     colour = color = output("colour")
     zomma = output("zomma")
     vomma = output("vomma")
+
+    def _relabel(self, refilled: Collection[str], labels: Labels) -> None:
+        """Keeps this result true to its arrays, some of which are about to be refilled."""
+        kept = [name for name in self if name not in refilled]
+        if self._days is not None:
+            scaled = [name for name in self if market_scale(name, self._days) != 1]
+            if not set(scaled) & set(kept):
+                self._days = None
+            elif set(scaled) - set(kept):
+                raise InputError(
+                    f"out is in market units, and {', '.join(n for n in kept if n in scaled)} "
+                    "would stay so beside outputs in natural units: ask for all its outputs"
+                )
+        if not kept and labels is not NO_LABELS:
+            stays_wrapped = self._labels.as_xarray and bool(labels.dims)
+            self._labels = dataclasses.replace(labels, as_xarray=stays_wrapped)
 
     def in_market_units(self, days: float = 365) -> "Greeks":
         """The outputs per vol point, per rate point and per day, with `days` days to the year."""

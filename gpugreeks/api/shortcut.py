@@ -4,7 +4,6 @@ What follows from a call's keywords and their types is worked out once. Whatever
 illegal, is left to the general path, which alone raises.
 """
 
-import functools
 import operator
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +16,7 @@ from gpugreeks.api.options import AUTO, OPTION_NAMES, Kind, Values, check_output
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends import registry
 from gpugreeks.backends.protocol import Direct
-from gpugreeks.compiler.schedule import CELL, SCALAR
+from gpugreeks.compiler.stages import CELL, SCALAR
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.modelling.programs import program_of
 from gpugreeks.modelling.rules import Choice
@@ -45,7 +44,7 @@ def try_directly(
         outputs = tuple(outputs)
     try:
         backend = registry.find(SHORTCUT_BACKEND)
-        plan = _plan(backend, definition, outputs, tuple(keywords), *map(type, values))
+        plan = definition.cached(_plan, backend, outputs, tuple(keywords), *map(type, values))
         if plan is None:
             return None
         inputs = [*plan.pick(values)]
@@ -60,9 +59,8 @@ def try_directly(
     return None if illegal else found
 
 
-@functools.lru_cache(1024)
 def _plan(
-    backend: Any, definition: Definition, outputs: object, keywords: tuple[str, ...], *kinds: type
+    definition: Definition, backend: Any, outputs: object, keywords: tuple[str, ...], *kinds: type
 ) -> _Plan | None:
     """`kinds` are the types of `kind` and of each keyword's value."""
     types = dict(zip(("sign", *keywords), kinds, strict=True))

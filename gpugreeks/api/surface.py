@@ -9,9 +9,9 @@ from gpugreeks.api.model import definition_of
 from gpugreeks.api.options import Kind, Values, check_word
 from gpugreeks.api.results import Greeks
 from gpugreeks.arrays import labeller_of, library_of, to_host, unlabelled
-from gpugreeks.arrays.labels import Labels
+from gpugreeks.arrays.labels import Axis, Labels
 from gpugreeks.arrays.library import Array, Shape
-from gpugreeks.errors import InputError
+from gpugreeks.errors import InputError, warn
 from gpugreeks.modelling.definition import Definition, public_name
 
 
@@ -58,7 +58,7 @@ def prepare_surface(definition: Definition, given: dict[str, Values]) -> Call:
         if type(value) is float or name in axes:
             continue
         if (labeller := labeller_of(value)) is not None:
-            on_host = {dim: to_host(axis) for dim, axis in axes.items()}
+            on_host = {dim: Axis(to_host(axis), given[dim]) for dim, axis in axes.items()}
             given[name] = value = labeller.on_grid(public_name(name), value, on_host)
         numbers[name] = value = as_numbers(definition, name, value)
         if not isinstance(value, float):
@@ -85,4 +85,10 @@ def _require_fit(name: str, own: Shape, shape: Shape, down: str) -> None:
         hint = f"; for one value per {down}, pass it as a column" if own == shape[:1] else ""
         raise InputError(
             f"{name} has shape {own}, which does not broadcast to the surface's {shape}{hint}"
+        )
+    if own == shape[:1] == shape[1:] and shape[0] > 1:
+        warn(
+            f"{name} has {own[0]} values, and the surface is {own[0]} × {own[0]}: they are taken "
+            f"as one for each expiry. Write {name}[None, :] to say so, or {name}[:, None] for one "
+            f"for each {down}"
         )

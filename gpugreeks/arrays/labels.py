@@ -3,7 +3,7 @@
 import abc
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,31 @@ def long_columns(values: Mapping[str, HostArray], labels: Labels) -> dict[str, H
     return {name: np.ravel(column) for name, column in {**columns, **values}.items()}
 
 
+class Axis(NamedTuple):
+    """One of a surface's two."""
+
+    values: HostArray
+    given: Any  # as the caller gave it, perhaps with labels of its own
+
+    def find(self, labels: Any) -> HostArray | None:
+        """The place among `labels` of each value, if they are the values in some order.
+
+        A label may be a number's text, as in a file's header, or may have been rounded otherwise.
+        """
+        labels = np.asarray(labels)
+        if labels.shape != self.values.shape or labels.dtype.kind not in "fiuOSUT":
+            return None
+        try:
+            numbers = labels.astype(float)
+        except (TypeError, ValueError):
+            return None
+        places = np.empty(len(numbers), int)
+        places[np.argsort(self.values, kind="stable")] = np.argsort(numbers, kind="stable")
+        tolerance = 1e-6 if np.float32 in (labels.dtype, self.values.dtype) else 1e-9
+        same = np.allclose(numbers[places], self.values, tolerance, 0, equal_nan=True)
+        return places if same else None
+
+
 class Labeller(abc.ABC):
     """A library whose arrays carry labels."""
 
@@ -72,5 +97,9 @@ class Labeller(abc.ABC):
         """Its inputs of one call, so that they broadcast by position, and the result's labels."""
 
     @abc.abstractmethod
-    def on_grid(self, name: str, value: Any, axes: Mapping[str, HostArray]) -> Array:
+    def on_grid(self, name: str, value: Any, axes: Mapping[str, Axis]) -> Array:
         """An input of a surface, so that it broadcasts by position over these two axes."""
+
+    def agrees(self, value: Any, labels: Labels) -> bool:
+        """Whether its labels would be true of a result written into it."""
+        return True

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpugreeks.arrays.labels import Labeller, Labels, long_columns, shape_of
+from gpugreeks.arrays.labels import Axis, Labeller, Labels, long_columns, shape_of
 from gpugreeks.arrays.library import Array, HostArray, is_a
 from gpugreeks.errors import InputError, require
 
@@ -30,8 +30,59 @@ class Pandas(Labeller):
                 )
         return inputs, Labels(index=reference.index if reference.ndim == 1 else None)
 
-    def on_grid(self, name: str, value: Any, axes: Mapping[str, HostArray]) -> Array:
-        return self.unwrap(value)
+    def on_grid(self, name: str, value: Any, axes: Mapping[str, Axis]) -> Array:
+        return _series_on_grid(value, axes) if value.ndim == 1 else _frame_on_grid(value, axes)
+
+
+def _series_on_grid(series: Any, axes: Mapping[str, Axis]) -> HostArray:
+    """A column or a row if its labels tell which; else one-dimensional, as it came."""
+    values, (down, across) = np.asarray(series), axes
+    for find in (_by_values, _by_index):
+        rows, columns = find(series.index, axes[down]), find(series.index, axes[across])
+        if rows is not None and (columns is None or series.index.name == down):
+            return values[rows, None]
+        if columns is not None:
+            is_clear = rows is None or series.index.name == across
+            return values[None, columns] if is_clear else values[columns]
+    return values
+
+
+def _frame_on_grid(frame: Any, axes: Mapping[str, Axis]) -> HostArray:
+    """It is taken to lie the other way only if more of its labels, or their names, say so."""
+
+    def evidence(labels: Any, name: str) -> int:
+        is_found = _by_values(labels, axes[name]) is not None
+        return 2 * is_found + (is_found and labels.name == name)
+
+    down, across = axes
+    straight = evidence(frame.index, down) + evidence(frame.columns, across)
+    if evidence(frame.index, across) + evidence(frame.columns, down) > straight:
+        frame = frame.T
+    values = np.asarray(frame)
+    for number, (labels, axis) in enumerate(zip(frame.axes, axes.values(), strict=True)):
+        found = (find(labels, axis) for find in (_by_values, _by_index))
+        if (places := next((x for x in found if x is not None), None)) is not None:
+            values = values.take(places, number)
+    return values
+
+
+def _by_values(labels: Any, axis: Axis) -> HostArray | None:
+    """pandas' own numbering of the rows says nothing of strikes or expiries."""
+    is_numbering = is_a(labels, "pandas", "RangeIndex") and (labels.start, labels.step) == (0, 1)
+    return None if is_numbering else axis.find(labels)
+
+
+def _by_index(labels: Any, axis: Axis) -> HostArray | None:
+    """Where the axis is a Series with these labels, in any order."""
+    own: Any = axis.given.index if is_a(axis.given, "pandas", "Series") else None
+    if own is None or len(own) != len(labels):
+        return None
+    if labels.equals(own):
+        return np.arange(len(own))
+    if not (labels.is_unique and own.is_unique):
+        return None
+    places: HostArray = labels.get_indexer(own)
+    return places if (places >= 0).all() else None
 
 
 PANDAS = Pandas()

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpugreeks.arrays import pandas
-from gpugreeks.arrays.labels import Labeller, Labels, shape_of
-from gpugreeks.arrays.library import Array, HostArray, is_a
+from gpugreeks.arrays.labels import Axis, Labeller, Labels, shape_of
+from gpugreeks.arrays.library import Array, is_a
 from gpugreeks.errors import InputError, require
 
 
@@ -34,13 +34,23 @@ class Xarray(Labeller):
         plain = {name: _along(array, dims) for name, array in inputs.items()}
         return plain, Labels(dims, coords, as_xarray=True)
 
-    def on_grid(self, name: str, value: Any, axes: Mapping[str, HostArray]) -> Array:
+    def on_grid(self, name: str, value: Any, axes: Mapping[str, Axis]) -> Array:
         if not set(value.dims) <= set(axes):
             raise InputError(f"{name} has dimensions {value.dims}, not {tuple(axes)}")
-        for dim in value.dims:
-            if dim in value.coords and not np.array_equal(value.coords[dim], axes[dim]):
+        for dim in set(value.dims) & set(value.coords):
+            places = axes[dim].find(value.coords[dim])
+            if places is None:
                 raise InputError(f"{name} has other {dim} coordinates than the surface")
+            if (places != np.arange(len(places))).any():
+                value = value.isel({dim: places})
         return _along(value, tuple(axes))
+
+    def agrees(self, value: Any, labels: Labels) -> bool:
+        if set(value.dims) != set(labels.dims):  # then it is filled by position
+            return True
+        shared = set(value.dims) & set(value.coords) & set(labels.coords)
+        same = all(np.array_equal(value.coords[dim], labels.coords[dim]) for dim in shared)
+        return same and tuple(value.dims) == labels.dims
 
 
 XARRAY = Xarray()

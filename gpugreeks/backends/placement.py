@@ -1,12 +1,9 @@
 """Where "auto" runs host data: on a GPU if the job repays one and it works, else on the CPU."""
 
 import dataclasses
-import functools
 import math
-import operator
 import re
 import time
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,8 +13,9 @@ from gpugreeks.backends.protocol import Backend, Job, Outcome
 from gpugreeks.compiler.llvm.vectors import NATIVE
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import operations_in, results, schedule
-from gpugreeks.errors import BackendAbsent, BackendUnavailable
+from gpugreeks.compiler.schedule import operations_in
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
+from gpugreeks.errors import BackendAbsent, BackendUnavailable, warn
 from gpugreeks.system.machine import has_nvidia_driver
 
 # In operations of the CPU's kernel: what it costs to move a byte over the bus, and to start CUDA
@@ -39,28 +37,27 @@ def repays_gpu(
     cells = math.prod(shape)
     if not cells * program.cost * _MOST_EXPANSION > COST_OF_STARTING:  # an unknown size is NaN
         return False
-    work = cells * _work_of_a_cell(program, dtype, tuple(map(_varying_axes, input_shapes)))
+    work = cells * program.cached(_work_of_a_cell, dtype, *_as_a_tile(input_shapes))
     elements = cells * len(program.outputs) + sum(map(math.prod, input_shapes))
     return work > COST_OF_STARTING + COST_OF_A_BYTE * elements * int(np.dtype(dtype).itemsize)
 
 
-def _varying_axes(shape: tuple[int, ...]) -> int:
-    return sum(1 << axis for axis, length in enumerate(reversed(shape)) if length != 1)
+def _as_a_tile(input_shapes: Sequence[tuple[int, ...]]) -> list[int]:
+    """Each input's axes, taking the last that any varies along as columns, and the rest as rows."""
+    varying = [{k - len(shape) for k, n in enumerate(shape) if n != 1} for shape in input_shapes]
+    every = set[int]().union(*varying)
+    last = max(every, default=0)
+    if len(every) == 1:
+        return [CELL if own else SCALAR for own in varying]
+    return [
+        (ROW if own - {last} else SCALAR) | (COLUMN if last in own else SCALAR) for own in varying
+    ]
 
 
-@functools.lru_cache(256)
-def _work_of_a_cell(program: Program, dtype: str, input_axes: tuple[int, ...]) -> int:
+def _work_of_a_cell(program: Program, dtype: str, *axes: int) -> int:
     """Leaves out what a row or a column shares, which costs a large surface next to nothing."""
-    outputs = [expr for expr, _ in lower(program, dtype, NATIVE).unmasked()]
-    every_axis = functools.reduce(operator.or_, input_axes)
-    axes, work = dict(zip(program.variables, input_axes, strict=True)), 0
-    for step in schedule(outputs):
-        if step.args:
-            own = functools.reduce(operator.or_, (axes.get(arg, 0) for arg in step.args))
-            axes.update(dict.fromkeys(results(step), own))
-            if own == every_axis:
-                work += operations_in(step)
-    return work
+    staged = lower(program, dtype, NATIVE).staged(dict(zip(program.inputs, axes, strict=True)))
+    return sum(map(operations_in, staged.usual))
 
 
 def cpu() -> Backend:
@@ -87,4 +84,4 @@ def try_gpu(job: Job, *, is_tile: bool) -> Outcome | None:
 def _warn_once(cause: str) -> None:
     first, kind = object(), re.sub(r"[\d,.]+", "", cause)  # sizes differ from tile to tile
     if _warned.setdefault(kind, first) is first:
-        warnings.warn(f"gpugreeks is using the CPU instead of the GPU: {cause}", stacklevel=2)
+        warn(f"gpugreeks is using the CPU instead of the GPU: {cause}")

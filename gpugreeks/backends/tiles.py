@@ -15,7 +15,7 @@ from gpugreeks.arrays.layout import compact, converted, is_masked
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends import threads
 from gpugreeks.backends.protocol import Job
-from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 from gpugreeks.system import machine
 
 _NARROW = 48  # rows shorter than this are joined, to fill the vectors

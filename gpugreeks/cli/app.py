@@ -1,7 +1,6 @@
 """Puts the subcommands together, and turns errors into one line and an exit code."""
 
 import logging
-import os
 import sys
 import warnings
 from typing import Annotated
@@ -10,7 +9,7 @@ import typer
 
 import gpugreeks
 from gpugreeks.cli import chain, info, price, surface, verify
-from gpugreeks.cli.terminal import RemarkHandler, remark
+from gpugreeks.cli.terminal import RemarkHandler, discard, remark, reopen_closed_streams
 from gpugreeks.errors import BackendUnavailable, InputError, MissingExtra
 
 app = typer.Typer(
@@ -39,6 +38,7 @@ def _options(
 
 
 def main() -> None:
+    reopen_closed_streams()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     logger, handler = logging.getLogger("gpugreeks"), RemarkHandler()
@@ -49,7 +49,7 @@ def main() -> None:
             warnings.showwarning = lambda message, *_, **__: remark(f"warning: {message}")
             app(prog_name="gpugreeks")
     except BrokenPipeError:  # the reader, such as `head`, has all it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
     except (InputError, BackendUnavailable, MissingExtra, MemoryError, OSError) as error:
         reason = getattr(error, "strerror", None) or str(error) or type(error).__name__
         name = getattr(error, "filename", None)

@@ -82,15 +82,12 @@ def chain(
     _deliver(table, gg.price_chain(table, implied_forward=implied_forward, **numbers), output, plot)
 
 
-def _deliver(table: Any, priced: Any, output: Path | None, plot: Path | None) -> None:
+def _print_chain(priced: Any) -> None:
     import polars as pl
 
-    from gpugreeks.chains import export, summary
-    from gpugreeks.plots.smiles import plot_smiles
+    from gpugreeks.chains import export
 
-    if output is not None:
-        export.write_table(priced, output)
-    elif sys.stdout.isatty():
+    if sys.stdout.isatty():
         shown = priced.select(name for name in _SHOWN_COLUMNS if name in priced.columns)
         print_table(shown.columns, shown.head(_SHOWN_ROWS).iter_rows())
         remark(f"{min(len(priced), _SHOWN_ROWS)} of {len(priced):,} rows; -o FILE writes them all")
@@ -98,9 +95,20 @@ def _deliver(table: Any, priced: Any, output: Path | None, plot: Path | None) ->
         plain = priced.with_columns(pl.col(pl.String).str.replace_all(CONTROL_CHARACTERS, "\ufffd"))
         export.write_csv(plain.rename(printable), sys.stdout.buffer)
         sys.stdout.flush()
+
+
+def _deliver(table: Any, priced: Any, output: Path | None, plot: Path | None) -> None:
+
+    from gpugreeks.chains import export, summary
+    from gpugreeks.plots.smiles import plot_smiles
+
+    if output is not None:
+        export.write_table(priced, output)
+    if plot is not None:  # before anything is printed, since a reader may stop at any line
+        figures.save(plot_smiles(priced, table["quote_date"]), plot)
+    if output is None:
+        _print_chain(priced)
     if (net := summary.net_greeks(table, priced)) is not None:
         headers = ["net", *(name or "book" for name in net["underlying"])]
         rows = ([name, *net[name]] for name in net.columns[1:])
         print_table(headers, rows, sys.stdout if output is not None else sys.stderr)
-    if plot is not None:
-        figures.save(plot_smiles(priced, table["quote_date"]), plot)

@@ -2,10 +2,11 @@
 
 import contextlib
 import logging
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 CONTROL_CHARACTERS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
 
@@ -15,7 +16,23 @@ def printable(text: str) -> str:
 
 
 def remark(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    """The work goes on even if nobody is listening."""
+    try:
+        print(printable(text), file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Sends all that follows, and what is still buffered, nowhere."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def reopen_closed_streams() -> None:
+    """Otherwise the next file to be opened would take the place of one, and get its text."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115 - for the rest of the process
 
 
 class RemarkHandler(logging.Handler):

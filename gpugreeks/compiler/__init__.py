@@ -3,8 +3,9 @@
 graph.py        expressions, of which equal ones are one object
 operations.py   the table that declares each operation
 functions.py    what formulas are written in
-identities.py, derivative.py, special.py   what the table refers to
-program.py, lowering.py, schedule.py       from a graph to steps that a target can run
+loops.py        sums, iterations and tables, for the formulas that need them
+identities.py, derivative.py, special.py, tails.py   what the table refers to
+program.py, lowering.py, schedule.py, stages.py   from a graph to steps that a target can run
 llvm/, cuda/    the printers
 """
 

@@ -2,35 +2,45 @@
 
 import functools
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from gpugreeks.compiler.functions import times
-from gpugreeks.compiler.graph import ONE, ZERO, Expr, node, substitute, walk
+from gpugreeks.compiler.functions import log, times
+from gpugreeks.compiler.graph import ONE, ZERO, Expr, arguments, leaf, node, substitute, walk
+from gpugreeks.compiler.loops import Table, filled_like, index, size_of, tabulate
+
+_CARRIED = "carried "
 
 
 class _Contains:
-    """Whether an expression has any of some operations in it."""
+    """Whether an expression has in it, by way of `children`, one that passes a test."""
 
-    def __init__(self, *ops: str) -> None:
-        self.ops = ops
+    def __init__(
+        self, test: Callable[[Expr], bool], children: Callable[[Expr], Sequence[Expr]] = arguments
+    ) -> None:
+        self.test, self.children = test, children
         self.found: dict[Expr, bool] = {}
 
     def __call__(self, root: Expr) -> bool:
         found = self.found
-        for expr in walk([root], lambda e: () if e in found else e.args):
+        for expr in walk([root], lambda e: () if e in found else self.children(e)):
             if expr not in found:
-                found[expr] = expr.op in self.ops or any(found[arg] for arg in expr.args)
+                found[expr] = self.test(expr) or any(found[arg] for arg in self.children(expr))
         return found[root]
+
+
+def _moving_args(expr: Expr) -> Sequence[Expr]:
+    return expr.operation.moves_with(expr.args)
 
 
 class Derivative:
     """Differentiates by inputs that move together. It remembers, so that orders share work."""
 
     def __init__(self, *by: Expr) -> None:
-        self.name = by[0].detail
+        self.name = by[0].detail if by[0].op == "input" else by[0].detail[0]
         self._known: dict[Expr, Expr] = dict.fromkeys(by, ONE)
-        self._may_vanish = _Contains("npdf", "ncdf", "times")
-        self._may_diverge = _Contains("div")
+        self._reaches_inputs = _Contains(frozenset(by).__contains__, _moving_args)
+        self._may_diverge = _Contains(lambda expr: expr.op in ("div", "power"))
+        self._may_vanish = _Contains(self._vanishes)
 
     def __call__(self, root: Expr) -> Expr:
         if root not in self._known:
@@ -41,16 +51,29 @@ class Derivative:
 
     def scaled(self, factor: Expr, slope: Expr) -> Expr:
         """Their product. At zero variance a Gaussian factor is zero while the rest of its term is
-        infinite; the Gaussian wins in the limit."""
+        infinite, and the Gaussian wins in the limit. So does the flat side of a kink."""
         guarded = self._may_vanish(factor) and self._may_diverge(slope)
         return times(factor, slope) if guarded else factor * slope
 
+    def _vanishes(self, expr: Expr) -> bool:
+        if expr.op == "select":
+            return any(arg is ZERO for arg in expr.args)
+        return expr.op in ("npdf", "ncdf", "mills", "tail_series", "times") or (
+            expr.op == "exp" and self._may_diverge(expr)
+        )
+
+    def _is_still(self, expr: Expr) -> bool:
+        """A recurrence's placeholder always has a derivative, so its arguments cannot tell."""
+        if expr.op != "recurrence" or any(name.startswith(_CARRIED) for name in expr.free):
+            return False
+        return not self._reaches_inputs(expr)
+
     def _unknown_args(self, expr: Expr) -> Sequence[Expr]:
-        return () if expr in self._known else expr.operation.moves_with(expr.args)
+        return () if expr in self._known or self._is_still(expr) else _moving_args(expr)
 
     def _apply_rule(self, expr: Expr) -> Expr:
         operation = expr.operation
-        still = all(self._known[arg] is ZERO for arg in operation.moves_with(expr.args))
+        still = all(self._known[arg] is ZERO for arg in self._unknown_args(expr))
         if still and not operation.always_moves:
             return ZERO
         if operation.derivative is None:
@@ -70,8 +93,36 @@ def of_quotient(d: Derivative, f: Expr, a: Expr, b: Expr) -> Expr:
     return d.scaled(d(a) - d.scaled(f, d(b)), 1 / b)
 
 
-def of_poisson(d: Derivative, f: Expr, count: Expr, mean: Expr) -> Expr:
-    return (node("poisson", count, mean, detail=f.detail + 1) - f) * d(mean)
+def of_power(d: Derivative, f: Expr, base: Expr, exponent: Expr) -> Expr:
+    """Each factor that is zero wins: x^2 has a third derivative at 0, and (-3)^p one by x."""
+    by_base = times(exponent, base ** (exponent - 1))
+    return times(d(base), by_base) + times(d(exponent), times(f, log(base)))
+
+
+def of_tail_series(d: Derivative, f: Expr, c: Expr, square: Expr) -> Expr:
+    order, by_square, terms = f.detail
+    along_c = node("tail_series", c, square, detail=(order - 1, by_square, terms))
+    along_square = node("tail_series", c, square, detail=(order + 2, by_square + 1, terms))
+    return d.scaled(along_square, d(square)) - d.scaled(along_c, d(c))
+
+
+def carried_name(detail: tuple[str, int]) -> str:
+    return _CARRIED + detail[0]
+
+
+def of_carried(d: Derivative, f: Expr) -> Expr:
+    name, size = f.detail
+    return leaf("carried", (f"{name}_by_{d.name}", size))
+
+
+def of_recurrence(
+    d: Derivative, f: Expr, turn: Expr, start: Expr, update: Expr, carried: Expr
+) -> Expr:
+    """A second recurrence, which reads the first as it goes."""
+    (slope,) = substitute([d(update)], {carried: f})
+    if d(start) is ZERO and slope is ZERO:
+        return ZERO
+    return node("recurrence", turn, filled_like(f, d(start)), filled_like(f, slope), d(carried))
 
 
 def of_named(d: Derivative, f: Expr, value: Expr) -> Expr:
@@ -86,6 +137,15 @@ def of_partials(d: Derivative, f: Expr, meaning: Expr, value: Expr, *pairs: Expr
     return functools.reduce(operator.add, terms)
 
 
-def of_root(d: Derivative, f: Expr, value: Expr, residual: Expr, unknown: Expr) -> Expr:
-    steepness = Derivative(unknown)(residual)
-    return substitute([-d(residual) / steepness], {unknown: f})[0]
+def of_root(
+    d: Derivative, f: Expr, value: Expr, residual: Expr, correction: Expr, unknown: Expr, miss: Expr
+) -> Expr:
+    """The root moves so as to undo the residual's own move."""
+    moved = d(residual)
+    if size_of(f):
+        place = index("place", size_of(f))
+        undone = tabulate(place, -Table(moved, (size_of(f),))[place]).flat
+    else:
+        undone = -moved
+    (undone,) = substitute([undone], {unknown: f})
+    return substitute([correction], {unknown: f, miss: undone})[0]

@@ -10,7 +10,6 @@ from gpugreeks.compiler.graph import (
     as_expr,
     node,
     power,
-    variable,
 )
 
 
@@ -57,6 +56,24 @@ def npdf(x: Operand, log_scale: Operand = 0) -> Expr:
 def ncdf(x: Operand, log_scale: Operand = 0) -> Expr:
     """The standard normal CDF times e^log_scale, finite even where that factor is not."""
     return node("ncdf", x, log_scale)
+
+
+def mills(z: Operand) -> Expr:
+    """Mills' ratio Φ(-z)/φ(z) for z >= 0. Its derivatives keep their digits however large z is."""
+    return node("mills", z, detail=0)
+
+
+def tail_series(c: Operand, square: Operand, order: int, terms: int, by_square: int = 0) -> Expr:
+    """Σ squareⁿ Hh(order + 2n, c), or a derivative of that by `square`.
+
+    Hh(k, c) is Φ(-c) integrated k times. With square = e², order 0 gives the even half in e of
+    exp(e²/2 - ce) Φ(e - c), and order 1 the odd half over e.
+    """
+    return node("tail_series", c, square, detail=(order + 2 * by_square, by_square, terms))
+
+
+def nearest_whole(x: Operand) -> Expr:
+    return node("round", x)
 
 
 def erfc(x: Operand) -> Expr:
@@ -117,19 +134,9 @@ def computed_as(meaning: Expr, value: Expr, partials: Sequence[tuple[Expr, Expr]
     return node("computed_as", meaning, value, *(expr for pair in pairs for expr in pair))
 
 
-def root_of(residual: Callable[[Expr], Expr], value: Expr) -> Expr:
-    """`value`, known to be a zero of `residual`, and differentiated implicitly as such."""
-    unknown = variable("the unknown")
-    return node("root", value, residual(unknown), unknown)
-
-
-def poisson_mean(mean: Expr, term: Callable[[Expr], Expr]) -> Expr:
-    """The mean of term(j) for a Poisson-distributed count j, whose mean is at most 150.
-
-    The weight of the terms left out is below 1e-22. Sums do not nest.
-    """
-    count = node("index", at_most(mean + 10 * sqrt(abs(mean)) + 22, 300))
-    return node("sum", count, node("poisson", count, mean, detail=0) * term(count))
+def held(x: Expr) -> Expr:
+    """`x` with no derivative: for a scale or a first guess, on which the result does not depend."""
+    return computed_as(x, x, [(as_expr(0), as_expr(0))])
 
 
 NUMPY_NAMES: dict[str, Callable[..., Expr]] = {

@@ -30,6 +30,9 @@ class Operation:
     # For an annotation: which argument it is, given the dtype and whether the textbook is wanted.
     stands_for: Callable[[str, bool], int] | None = None
     latency: int = 1  # in multiplications
+    # For the parts of loops: the names that a node brings into scope, and those that it closes.
+    opens: Callable[[Any], str] | None = None  # of its detail
+    closes: slice | None = None  # the arguments that opened them
 
 
 # The rest of both comes from the modules above this one, when the package is imported.
@@ -52,13 +55,17 @@ def _method(op: str, *, swapped: bool = False) -> Callable[[Expr, Operand], Expr
 
 
 class Expr:
-    """One operation on other expressions. `detail` is a constant's value, an input's name..."""
+    """One operation on other expressions. `detail` is a constant's value, an input's name...
 
-    __slots__ = ("__weakref__", "args", "detail", "op", "operation")
+    `free` has the names of the indices and placeholders that it varies with.
+    """
+
+    __slots__ = ("__weakref__", "args", "detail", "free", "op", "operation")
 
     def __init__(self, op: str, args: tuple[Expr, ...], detail: Any) -> None:
         self.op, self.args, self.detail = op, args, detail
         self.operation = OPERATIONS[op]
+        self.free = _free_names(self.operation, args, detail)
 
     __add__, __radd__ = _method("add"), _method("add", swapped=True)
     __sub__, __rsub__ = _method("sub"), _method("sub", swapped=True)
@@ -134,6 +141,19 @@ class Expr:
         return node(op, self, detail=name) if self.args else self
 
 
+def _free_names(operation: Operation, args: tuple[Expr, ...], detail: object) -> frozenset[str]:
+    free = _NO_NAMES
+    for arg in args:
+        if arg.free:
+            free |= arg.free
+    if operation.opens is not None:
+        free |= {operation.opens(detail)}
+    if operation.closes is not None:
+        free -= {x.operation.opens(x.detail) for x in args[operation.closes] if x.operation.opens}
+    return free
+
+
+_NO_NAMES: frozenset[str] = frozenset()
 _nodes: weakref.WeakValueDictionary[tuple[object, ...], Expr] = weakref.WeakValueDictionary()
 lock = threading.RLock()  # held while tracing and compiling, so that equal nodes stay identical
 
@@ -146,8 +166,12 @@ def _intern(op: str, args: tuple[Expr, ...], detail: object) -> Expr:
     return found
 
 
+def leaf(op: str, detail: object) -> Expr:
+    return _intern(op, (), detail)
+
+
 def variable(name: str) -> Expr:
-    return _intern("input", (), name)
+    return leaf("input", name)
 
 
 def constant(value: float) -> Expr:
@@ -222,7 +246,7 @@ def power(base: Operand, exponent: Operand) -> Expr:
         if value.is_integer():
             half = power(base, value // 2) if value > 1 else ONE
             return half * half * (base if value % 2 else ONE)
-    return node("exp", node("times", exponent, node("log", base)))
+    return node("power", base, exponent)
 
 
 def arguments(expr: Expr) -> Sequence[Expr]:
@@ -248,9 +272,17 @@ def walk(
 
 
 def substitute(roots: Iterable[Expr], replacements: dict[Expr, Expr]) -> list[Expr]:
+    """A placeholder is replaced only where it is free, and not inside a loop that has its own."""
     roots, new = list(roots), dict(replacements)
-    for expr in walk(roots, lambda expr: () if expr in replacements else expr.args):
+    are_open = all(old.free for old in replacements)
+    names = _NO_NAMES.union(*(old.free for old in replacements))
+
+    def children(expr: Expr) -> Sequence[Expr]:
+        untouched = are_open and names.isdisjoint(expr.free)
+        return () if untouched or expr in replacements else expr.args
+
+    for expr in walk(roots, children):
         if expr not in new:
-            args = [new[arg] for arg in expr.args]
+            args = [new[arg] for arg in children(expr)]
             new[expr] = node(expr.op, *args, detail=expr.detail) if args else expr
     return [new[root] for root in roots]

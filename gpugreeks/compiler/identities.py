@@ -42,7 +42,3 @@ def times(weight: Expr, factor: Expr) -> Expr | None:
 def divide(a: Expr, b: Expr) -> Expr | None:
     is_power_of_two = b.op == "const" and abs(math.frexp(b.detail)[0]) == 0.5
     return a * float(1 / b.detail) if is_power_of_two else None
-
-
-def total(index: Expr, term: Expr) -> Expr | None:
-    return ZERO if term is ZERO else None

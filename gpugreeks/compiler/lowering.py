@@ -1,11 +1,13 @@
 """Fixes a graph's precision, and leaves only operations that a target has."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpugreeks.compiler.graph import Expr, lock, node, walk
 from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.schedule import Step
+from gpugreeks.compiler.stages import Stages
 
 
 class Output(NamedTuple):
@@ -32,6 +34,25 @@ class Lowered:
             is_masked = expr.op == "poison" and expr.args[0] is self.unusable
             found.append(Output(expr.args[1] if is_masked else expr, is_masked))
         return found
+
+    def staged(self, axes_of_input: Mapping[str, int]) -> "Staged":
+        outputs = self.unmasked()
+        stages = Stages([self.illegal, self.unusable, *(x.value for x in outputs)], axes_of_input)
+        illegal, unusable, *values = stages.roots
+        usual, rare = stages.cells_for([unusable, *values])
+        outputs = [Output(value, x.is_masked) for value, x in zip(values, outputs, strict=True)]
+        return Staged(stages, outputs, unusable, illegal, usual, rare)
+
+
+class Staged(NamedTuple):
+    """A program laid out for a tile."""
+
+    stages: Stages
+    outputs: list[Output]
+    unusable: Expr
+    illegal: Expr
+    usual: list[Step]  # what every cell computes
+    rare: list[Step]  # what only an unusable one does, to tell whether it is illegal
 
 
 def lower(program: Program, dtype: str, native: Collection[str]) -> Lowered:

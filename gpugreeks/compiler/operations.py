@@ -1,4 +1,4 @@
-"""Every operation of the graph but its two leaves, declared once.
+"""Every operation of the graph but its inputs and constants, declared once.
 
 A target runs an operation itself or has it expanded; one that only annotates another value is
 dropped before any target sees it. In a derivative, `d` differentiates and `f` is the node itself.
@@ -8,7 +8,7 @@ import math
 import operator
 from collections.abc import Sequence
 
-from gpugreeks.compiler import derivative, identities, special
+from gpugreeks.compiler import derivative, identities, special, tails
 from gpugreeks.compiler.functions import exp, npdf, times, where
 from gpugreeks.compiler.graph import Expr, Operation, node
 
@@ -65,7 +65,7 @@ _ARITHMETIC = {
     "sqrt": Operation(
         1,
         fold=math.sqrt,
-        derivative=lambda d, f, a: 0.5 * d(a) * (1 / f),
+        derivative=lambda d, f, a: times(0.5 * d(a), 1 / f),  # a flat zero has a flat root
         latency=20,  # it also holds up the divider
     ),
     "times": Operation(
@@ -74,6 +74,7 @@ _ARITHMETIC = {
         derivative=lambda d, f, a, b: times(d(a), b) + times(a, d(b)),
         expansion=lambda weight, factor: where(weight == 0, 0, weight * factor),
     ),
+    "round": Operation(1, fold=round, moves_with=_none, expansion=special.expand_round),
     "fma": Operation(3, expansion=lambda a, b, c: a * b + c),
 }
 
@@ -109,8 +110,9 @@ _CONDITIONS = {
 }
 
 _FUNCTIONS = {
+    "power": Operation(2, derivative=derivative.of_power, expansion=special.expand_power),
     "exp": Operation(
-        1, fold=math.exp, derivative=lambda d, f, a: f * d(a), expansion=special.expand_exp
+        1, fold=math.exp, derivative=lambda d, f, a: d.scaled(f, d(a)), expansion=special.expand_exp
     ),
     "expm1": Operation(
         1, fold=math.expm1, derivative=lambda d, f, a: exp(a) * d(a), expansion=special.expand_expm1
@@ -129,12 +131,22 @@ _FUNCTIONS = {
     "npdf": Operation(
         2,
         derivative=lambda d, f, x, log_scale: times(f, d(log_scale) - times(x, d(x))),
-        expansion=special.expand_npdf,
+        expansion=tails.expand_npdf,
     ),
     "ncdf": Operation(
         2,
         derivative=lambda d, f, x, scale: times(npdf(x, scale), d(x)) + times(f, d(scale)),
-        expansion=special.expand_ncdf,
+        expansion=tails.expand_ncdf,
+    ),
+    # Its detail is the order of the derivative, but for the sign.
+    "mills": Operation(
+        1,
+        derivative=lambda d, f, z: -d.scaled(node("mills", z, detail=f.detail + 1), d(z)),
+        expansion=tails.expand_mills,
+    ),
+    # Its detail says which of the series and its derivatives it is.
+    "tail_series": Operation(
+        2, derivative=derivative.of_tail_series, expansion=tails.expand_tail_series
     ),
 }
 
@@ -142,22 +154,45 @@ _FUNCTIONS = {
 _PARTS_OF_FUNCTIONS = {
     "exp_decay": Operation(1, fold=math.exp, expansion=special.expand_exp_decay),
     "expm1_decay": Operation(1, fold=math.expm1, expansion=special.expand_expm1_decay),
-    "mills": Operation(1, expansion=special.expand_mills),
-    "mills_pair": Operation(2, expansion=special.expand_mills_pair),  # its detail names the part
+    "mills_pair": Operation(2, expansion=tails.expand_mills_pair),  # its detail names the part
     "pow2": Operation(1),
     "mantissa": Operation(1),
     "exponent": Operation(1),
 }
 
+# loops.py builds these.
 _LOOPS = {
-    "index": Operation(1, moves_with=_none),
-    "sum": Operation(
-        2,
-        simplify=identities.total,
-        derivative=lambda d, f, index, term: node("sum", index, d(term)),
+    "index": Operation(1, moves_with=_none, opens=lambda name: name),
+    # A placeholder for a recurrence's value before its update. Its detail is its name and size.
+    "carried": Operation(
+        0, opens=derivative.carried_name, derivative=derivative.of_carried, always_moves=True
     ),
-    "running_product": Operation(2),
-    "poisson": Operation(2, derivative=derivative.of_poisson, expansion=special.expand_poisson),
+    # The index, the start, the update, and the placeholder in terms of which that is written.
+    "recurrence": Operation(
+        4,
+        closes=slice(3, None),
+        simplify=lambda index, start, update, carried: start if update is carried else None,
+        derivative=derivative.of_recurrence,
+    ),
+    "last": Operation(
+        2,
+        closes=slice(1),
+        simplify=lambda index, state: (
+            None if state.op == "recurrence" and state.args[0] is index else state
+        ),
+        derivative=lambda d, f, index, state: node("last", index, d(state)),
+    ),
+    "tabulate": Operation(
+        2, closes=slice(1), derivative=lambda d, f, index, term: node("tabulate", index, d(term))
+    ),
+    "constants": Operation(0),
+    # A table and some indices. Its detail is an offset, and the stride of each index.
+    "element": Operation(
+        None,
+        derivative=lambda d, f, table, *indices: node(
+            "element", d(table), *indices, detail=f.detail
+        ),
+    ),
 }
 
 _ANNOTATIONS = {
@@ -179,13 +214,15 @@ _ANNOTATIONS = {
         derivative=derivative.of_partials,
         stands_for=lambda dtype, textbook: 0 if textbook else 1,
     ),
-    # The value, the residual, and the unknown in terms of which that is written.
+    # The value, the residual and Newton's correction, then the placeholders that those two use.
     "root": Operation(
-        3,
+        5,
+        closes=slice(3, None),
         moves_with=lambda args: args[1:2],
         derivative=derivative.of_root,
         stands_for=lambda dtype, textbook: 0,
     ),
+    "unknown": Operation(0, opens=lambda detail: f"unknown {detail[0]}"),
 }
 
 TABLE: dict[str, Operation] = {

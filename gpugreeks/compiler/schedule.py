@@ -1,74 +1,175 @@
-"""Puts a lowered graph in an order that can be run, and sorts it by the axes of a tile."""
+"""Puts a lowered graph in an order that can be run, with no value in a loop that it can leave."""
 
-import functools
-import operator
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias
 
-from gpugreeks.compiler.graph import Expr, walk
-
-# The axes of a tile along which a value varies, as bits.
-SCALAR, ROW, COLUMN, CELL = 0, 1, 2, 3
+from gpugreeks.compiler.functions import where
+from gpugreeks.compiler.graph import Expr, lock, substitute, walk
+from gpugreeks.compiler.loops import size_of, turns_of
 
 # What every target handles as it follows a schedule, and not from its table of operations.
-STRUCTURE = frozenset({"input", "const", "index", "sum", "running_product"})
+STRUCTURE = frozenset(
+    {"input", "const", "constants", "element"}
+    | {"index", "carried", "recurrence", "last", "tabulate"}
+)
+USUAL_TURNS = 40  # of a loop whose count is known only as it runs
 
-_USUAL_TURNS = 40  # of a loop whose limit is known only as it runs
+_CLOSING = ("last", "tabulate")
+
+
+class Carried(NamedTuple):
+    state: Expr  # stands for the value as a turn begins
+    start: Expr
+    update: Expr
 
 
 @dataclass(frozen=True, eq=False)
 class Loop:
-    """Runs `body` for index = 0, 1, ... while the index is below its limit, `index.args[0]`."""
+    """Runs `body` for each value of `index`, at least once.
+
+    After each turn, every `tabulate` among the results takes its term, and then all the carried
+    values take their updates at once. Each `last` among the results is what its state ends as.
+    """
 
     index: Expr
-    body: list[Expr]
-    sums: list[Expr]
+    carried: list[Carried]
+    body: list["Step"]
+    results: list[Expr]
+    args: tuple[Expr, ...]  # the values from outside that it reads
 
     @property
-    def products(self) -> list[Expr]:
-        return [expr for expr in self.body if expr.op == "running_product"]
+    def turns(self) -> int:
+        """0 if it runs until every element is past its own count, `index.args[0]`."""
+        return turns_of(self.index)
 
     @property
-    def args(self) -> tuple[Expr, ...]:
-        """The values from outside that the loop reads."""
-        inside = {self.index, *self.body}
-        read = (arg for expr in (self.index, *self.body, *self.sums) for arg in expr.args)
-        return tuple(dict.fromkeys(arg for arg in read if arg not in inside))
+    def tables(self) -> list[Expr]:
+        return [expr for expr in self.results if expr.op == "tabulate"]
+
+    @property
+    def finals(self) -> list[Expr]:
+        return [expr for expr in self.results if expr.op == "last"]
+
+    @property
+    def ends(self) -> list[Expr]:
+        """What a turn must compute."""
+        return [*(table.args[1] for table in self.tables), *(c.update for c in self.carried)]
 
 
 Step: TypeAlias = Expr | Loop
-AnyStep = TypeVar("AnyStep", bound=Step)
 
 
 def results(step: Step) -> Sequence[Expr]:
-    return step.sums if isinstance(step, Loop) else (step,)
+    return step.results if isinstance(step, Loop) else (step,)
 
 
 def operations_in(step: Step) -> int:
-    return len(step.body) * _USUAL_TURNS if isinstance(step, Loop) else 1
+    if not isinstance(step, Loop):
+        return 1 if step.args else 0
+    return (step.turns or USUAL_TURNS) * (1 + sum(map(operations_in, step.body)))
 
 
-def schedule(roots: Iterable[Expr], given: Collection[Expr] = frozenset()) -> list[Step]:
-    """The steps that compute `roots` from inputs and `given` values, in a runnable order."""
-    roots = list(roots)
-    nodes = [e for e in walk(roots, lambda e: () if e in given else e.args) if e not in given]
-    loops = {expr: Loop(expr, [], []) for expr in nodes if expr.op == "index"}
-    loop_of = dict(loops)
-    for expr in nodes:
-        loop = next((loop_of[a] for a in expr.args if a in loop_of and a.op != "sum"), None)
-        if loop is not None:
-            loop_of[expr] = loop
-            (loop.sums if expr.op == "sum" else loop.body).append(expr)
-
-    def children(expr: Expr) -> Sequence[Expr]:
-        return () if expr in given else loop_of.get(expr, expr).args
-
-    steps = (loop_of.get(expr, expr) for expr in walk(roots, children) if expr not in given)
-    return list(dict.fromkeys(steps))
+def values_in(step: Step) -> int:
+    """How many numbers it would hold for each element, if none were let go."""
+    own = sum(max(size_of(expr), 1) for expr in results(step) if expr.op != "constants")
+    return own + sum(map(values_in, step.body)) if isinstance(step, Loop) else own
 
 
-def interleaved(steps: Sequence[AnyStep]) -> list[AnyStep]:
+def schedule(
+    roots: Iterable[Expr],
+    given: Collection[Expr] = frozenset(),
+    kind: Callable[[Expr], Hashable] = lambda expr: None,
+) -> list[Step]:
+    """The steps that compute `roots` from inputs and `given` values.
+
+    Of the outermost loops, only those of one `kind` are joined.
+    """
+    with lock:
+        return _Scheduler().steps(list(roots), given, kind)
+
+
+class _Inside(NamedTuple):
+    states: list[Expr]
+    reads: list[Expr]
+
+
+class _Scheduler:
+    def __init__(self) -> None:
+        self.insides: dict[Expr, _Inside] = {}
+        self.updates: dict[Expr, Expr] = {}
+
+    def steps(
+        self, roots: list[Expr], given: Collection[Expr], kind: Callable[[Expr], Hashable]
+    ) -> list[Step]:
+        order = walk(roots, lambda expr: () if expr in given else self._reads(expr))
+        loop_of = self._loops([expr for expr in order if expr not in given], kind)
+
+        def children(expr: Expr) -> Sequence[Expr]:
+            return () if expr in given else loop_of.get(expr, expr).args
+
+        steps = (loop_of.get(expr, expr) for expr in walk(roots, children) if expr not in given)
+        return list(dict.fromkeys(steps))
+
+    def _reads(self, expr: Expr) -> Sequence[Expr]:
+        return self._inside(expr).reads if expr.op in _CLOSING else expr.args
+
+    def _update(self, state: Expr) -> Expr:
+        """A recurrence's next value, in terms of the recurrence itself."""
+        if state not in self.updates:
+            _, _, update, carried = state.args
+            self.updates[state] = substitute([update], {carried: state})[0]
+        return self.updates[state]
+
+    def _inside(self, closing: Expr) -> _Inside:
+        """The recurrences of the loop that `closing` closes, and what it reads from outside."""
+        if closing not in self.insides:
+            index, term = closing.args
+
+            def is_state(expr: Expr) -> bool:
+                return expr.op == "recurrence" and expr.args[0] is index
+
+            def children(expr: Expr) -> Sequence[Expr]:
+                if index.detail not in expr.free:
+                    return ()
+                return (expr.args[1], self._update(expr)) if is_state(expr) else self._reads(expr)
+
+            met = walk([index, term], children)
+            reads = [expr for expr in met if index.detail not in expr.free]
+            self.insides[closing] = _Inside(list(filter(is_state, met)), reads)
+        return self.insides[closing]
+
+    def _loops(self, order: list[Expr], kind: Callable[[Expr], Hashable]) -> dict[Expr, Loop]:
+        """Joins loops of one index that as many others follow, since neither can need the other."""
+        following: dict[Expr, int] = {}
+        groups: dict[Hashable, list[Expr]] = {}
+        for expr in reversed(order):
+            count = following.get(expr, 0)
+            if expr.op in _CLOSING:
+                groups.setdefault((id(expr.args[0]), count, kind(expr)), []).insert(0, expr)
+                count += 1
+            for read in self._reads(expr):
+                following[read] = max(following.get(read, 0), count)
+        return {expr: loop for loop in map(self._loop, groups.values()) for expr in loop.results}
+
+    def _loop(self, closings: list[Expr]) -> Loop:
+        index, insides = closings[0].args[0], [self._inside(expr) for expr in closings]
+        states = dict.fromkeys(state for inside in insides for state in inside.states)
+        args = dict.fromkeys(read for inside in insides for read in inside.reads)
+        kept = {expr.args[1] for expr in closings if expr.op == "last"}
+        carried = []
+        for state in states:
+            update = self._update(state)
+            if state in kept and not turns_of(index):  # it must stand still past its own count
+                assert not size_of(state), "a loop that carries a table has a fixed count"
+                update = where(index < index.args[0], update, state)
+            carried.append(Carried(state, state.args[1], update))
+        loop = Loop(index, carried, [], closings, tuple(args))
+        loop.body.extend(self.steps(loop.ends, {index, *states, *args}, lambda expr: None))
+        return loop
+
+
+def interleaved(steps: Sequence[Step]) -> list[Step]:
     """Each step as late as its readers allow, which sets independent chains side by side."""
     lead: dict[Expr, int] = {}  # by how much a value must precede the end
     starts = {}
@@ -78,29 +179,3 @@ def interleaved(steps: Sequence[AnyStep]) -> list[AnyStep]:
         for arg in step.args:
             lead[arg] = max(lead.get(arg, 0), starts[step])
     return sorted(steps, key=lambda step: -starts[step])
-
-
-class Stages:
-    """Steps sorted by the axes they vary along, so that work for one axis is done once."""
-
-    def __init__(self, roots: Sequence[Expr], axes_of_input: dict[str, int]) -> None:
-        self.roots = roots
-        self.axes: dict[Expr, int] = {}
-        self.steps: dict[int, list[Step]] = {SCALAR: [], ROW: [], COLUMN: [], CELL: []}
-        for step in schedule(roots):
-            axes = functools.reduce(operator.or_, (self.axes[arg] for arg in step.args), SCALAR)
-            if isinstance(step, Expr) and step.op == "input":
-                axes = axes_of_input[step.detail]
-            self.axes.update(dict.fromkeys(results(step), axes))
-            self.steps[axes].append(step)
-
-    def cells_for(self, roots: Iterable[Expr]) -> tuple[list[Step], list[Step]]:
-        """The cell steps that `roots` need, and the others."""
-        needed, steps = set(walk(roots)), self.steps[CELL]
-        wanted = [step for step in steps if not needed.isdisjoint(results(step))]
-        return wanted, [step for step in steps if needed.isdisjoint(results(step))]
-
-    def handed_to_cells(self, axes: int) -> list[Expr]:
-        """The values of one stage that the cells, or the outputs, read."""
-        read = [*(arg for step in self.steps[CELL] for arg in step.args), *self.roots]
-        return list(dict.fromkeys(e for e in read if self.axes[e] == axes and e.op != "const"))

@@ -14,8 +14,8 @@ from gpugreeks.compiler.functions import (
     times,
     where,
 )
-from gpugreeks.compiler.graph import Expr, Operand, as_expr
-from gpugreeks.compiler.special import MILLS_FROM, MillsPair, mills_pair
+from gpugreeks.compiler.graph import ONE, Expr, Operand, as_expr
+from gpugreeks.compiler.tails import MILLS_FROM, MillsPair, mills_pair
 
 
 class Legs(NamedTuple):
@@ -26,6 +26,7 @@ class Legs(NamedTuple):
     difference: Expr  # asset - cash
     moneyness: Expr  # ln(F/K)
     asset_discount: Expr  # e^((b-r)T)
+    discount: Expr  # e^(-rT)
 
 
 def _discounts(expiry: Expr, rate: Expr, carry: Operand) -> tuple[Expr, Expr, Expr]:
@@ -50,7 +51,14 @@ def legs(spot: Expr, strike: Expr, expiry: Expr, rate: Expr, carry: Operand) -> 
     close = asset_discount * (spot - strike) + spread * weight
     difference = computed_as(asset - cash, where(abs(distance) < 0.5, close, asset - cash))
     moneyness = (distance + carry * expiry).named("moneyness")
-    return Legs(asset, cash, difference.named("asset_less_cash"), moneyness, asset_discount)
+    return Legs(
+        asset, cash, difference.named("asset_less_cash"), moneyness, asset_discount, discount
+    )
+
+
+def undiscounted(forward: Expr, strike: Expr) -> Legs:
+    moneyness = log_ratio(forward, strike).named("moneyness")
+    return Legs(forward, strike, forward - strike, moneyness, ONE, ONE)
 
 
 def standardised(moneyness: Expr, deviation: Expr) -> Expr:
@@ -94,7 +102,7 @@ class Black(NamedTuple):
 
 def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
     """w (asset Φ(w d1) - cash Φ(w d2)), as intrinsic value plus the out-of-the-money option."""
-    asset, cash, difference, moneyness, _ = legs
+    asset, cash, difference, moneyness, *_ = legs
     d1, d2 = d1_d2(moneyness, deviation)
     _, reflected, mills = tails(moneyness, deviation)
     call, above = (sign > 0).named("is_call"), (moneyness > 0).named("forward_above_strike")

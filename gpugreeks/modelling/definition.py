@@ -4,11 +4,13 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from gpugreeks.compiler.graph import Expr, variable
+from gpugreeks.compiler.memo import Memo
 from gpugreeks.modelling.greeks import OUTPUTS
+from gpugreeks.modelling.recording import Recording
 from gpugreeks.modelling.rules import FINITE, STANDARD_RULES, Range, Requirement, Rule
 from gpugreeks.modelling.signature import check_signature
 
@@ -24,7 +26,7 @@ def public_name(name: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Definition:
+class Definition(Memo):
     """Stored pickles give these fields by position, so a new one goes last."""
 
     name: str
@@ -65,11 +67,6 @@ class Definition:
     def underlying(self) -> str:
         return "spot" if "spot" in self.rules else "forward"
 
-    @functools.cached_property
-    def cache(self) -> dict[object, Any]:
-        """What has been made from this model, and goes when it does."""
-        return {}
-
     def rule(self, name: str) -> Rule:
         return self.rules.get(name, FINITE)
 
@@ -86,6 +83,14 @@ class Definition:
         """`function` of the model's variables, with any dividend expressed through the carry."""
         variables = self.complete({name: variable(name) for name in ("carry", *self.rules)})
         return function(**{name: variables[name] for name in self.rules})
+
+
+def recorded(definition: Definition) -> Definition:
+    """A user's model, with each of its functions run only once."""
+    if isinstance(definition.price, Recording):
+        return definition
+    across = (replace(rule, broken=Recording(rule.broken)) for rule in definition.requirements)
+    return replace(definition, price=Recording(definition.price), requirements=tuple(across))
 
 
 def model(

@@ -1,4 +1,4 @@
-"""Sends a model to another process: by name where it can be imported there, and else whole.
+"""Sends a model to another process: a built-in one by name, and a user's as its recording.
 
 Stored pickles call `_find` and `_restore`, so their names and arguments must stay.
 """
@@ -6,15 +6,16 @@ Stored pickles call `_find` and `_restore`, so their names and arguments must st
 import copyreg
 import dataclasses
 import importlib
-import importlib.util
 import pickle
-import sys
+import weakref
+from collections import deque
 from typing import Any
 
-from gpugreeks.errors import require
-from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.definition import Definition, recorded
+from gpugreeks.modelling.recording import Recording
 
-_restored: dict[str, Definition] = {}
+_known: weakref.WeakValueDictionary[str, Definition] = weakref.WeakValueDictionary()
+_guests: deque[Definition] = deque(maxlen=8)  # a worker keeps their kernels from task to task
 
 
 def register() -> None:
@@ -22,13 +23,11 @@ def register() -> None:
 
 
 def _reduce(definition: Definition) -> tuple[Any, ...]:
-    module = definition.price.__module__
-    send_whole = module == "__main__" and importlib.util.find_spec("cloudpickle")
-    if not send_whole and module in sys.modules and _find(module, definition.name) is definition:
-        return _find, (module, definition.name)
-    _restored.setdefault(definition.token, definition)
+    if not isinstance(definition.price, Recording):
+        return _find, (definition.price.__module__, definition.name)
+    _known.setdefault(definition.token, definition)
     values = [getattr(definition, field.name) for field in dataclasses.fields(definition)]
-    return _restore, (definition.token, require("cloudpickle", "scale").dumps(values))
+    return _restore, (definition.token, pickle.dumps(values))
 
 
 def _find(module: str, name: str) -> Any:
@@ -38,6 +37,8 @@ def _find(module: str, name: str) -> Any:
 
 def _restore(token: str, pickled: bytes) -> Definition:
     """Unpickles to one object per process, so that a worker compiles each kernel once."""
-    if token not in _restored:
-        _restored.setdefault(token, Definition(*pickle.loads(pickled)))
-    return _restored[token]
+    definition = _known.get(token)
+    if definition is None:
+        definition = _known.setdefault(token, recorded(Definition(*pickle.loads(pickled))))
+        _guests.append(definition)
+    return definition

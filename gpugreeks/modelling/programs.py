@@ -1,11 +1,12 @@
 """Makes a model's programs: the outputs that were asked for, and the tests of the inputs."""
 
 import functools
+import math
 import operator
 from collections.abc import Mapping
 
 from gpugreeks.compiler.functions import computed_as, where
-from gpugreeks.compiler.graph import Expr, as_number, lock, node, substitute, variable
+from gpugreeks.compiler.graph import Expr, as_number, node, substitute, variable
 from gpugreeks.compiler.program import Program
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.modelling.greeks import derive
@@ -16,12 +17,7 @@ def program_of(
     definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, ...]
 ) -> Program:
     """`inputs` may hold `carry`, `dividend` or neither."""
-    key = (outputs, inputs)
-    if key not in definition.cache:
-        with lock:
-            definition.cache.setdefault(key, _build(definition, outputs, inputs))
-    program: Program = definition.cache[key]
-    return program
+    return definition.cached(_build, outputs, inputs)
 
 
 def _build(definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, ...]) -> Program:
@@ -34,6 +30,13 @@ def _build(definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, 
         else:
             masked[name] = node("poison", unusable, value)
     return Program(definition.name, inputs, masked, unusable, illegal)
+
+
+def breach_of(definition: Definition, which: int, inputs: tuple[str, ...]) -> Program:
+    """A program whose one output is 1 where a rule across inputs is broken, and else 0."""
+    given = definition.complete({name: variable(name) for name in inputs})
+    broken, never = definition.requirements[which].broken_by(given), given["sign"] < -math.inf
+    return Program(definition.name, inputs, {"broken": as_number(broken)}, never, never)
 
 
 def _values(

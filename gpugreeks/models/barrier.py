@@ -1,76 +1,113 @@
 """The continuously watched single barrier (Reiner and Rubinstein, 1991), by the method of images.
 
-The paths that touch the barrier and end on the spot's side of it are worth those from the
+The paths that touch the barrier H and end on the spot's side of it are worth those from the
 mirrored spot H²/S, times (H/S)^(2μ). So a knock-out is the payoff on the spot's side less its
 image, and a knock-in is the payoff beyond the barrier plus that image.
 """
 
-import math
+from typing import NamedTuple
 
 from gpugreeks.compiler.functions import (
     at_least,
     at_most,
+    by_precision,
     computed_as,
     exp,
     log_ratio,
     ncdf,
+    npdf,
     sqrt,
+    tail_series,
+    times,
     where,
 )
 from gpugreeks.compiler.graph import Expr, Operand, as_expr
-from gpugreeks.formulas.black import legs, off_zero
-from gpugreeks.formulas.tail_series import SERIES_BELOW, tail_series
+from gpugreeks.formulas.black import Legs, black, d1_d2, legs, off_zero
+from gpugreeks.formulas.reflection import factor, reflected_ncdf, split
 from gpugreeks.modelling.definition import model
 from gpugreeks.modelling.rules import PRICE_LEVEL, Choice, Range, Requirement
 
 # The sign is the side of the barrier on which the spot starts; the size is 1 for in, 2 for out.
 TYPES = Choice({"down_in": 1, "down_out": 2, "up_in": -1, "up_out": -2})
 
-REAL_REBATE = Requirement(
+LOWEST_GROWTH = -2  # of rate × expiry; the rebate's series has the terms to reach this far
+_SERIES_TERMS = 24
+
+REBATE_IN_REACH = Requirement(
     "rate",
-    "must be above -(carry - vol²/2)² / (2 vol²), or a knock-out's rebate has no real formula",
-    lambda barrier_type, rebate, spot, barrier, vol, rate, carry: (
+    f"times expiry must be >= {LOWEST_GROWTH} for a knock-out with a rebate and so little drift",
+    lambda barrier_type, rebate, spot, barrier, expiry, vol, rate, carry: (
         (abs(barrier_type) > 1)
         & (rebate > 0)
         & (barrier_type * (spot - barrier) > 0)
-        & (rate < 0)
-        & ((carry - vol**2 / 2) ** 2 + 2 * rate * vol**2 < 0)
+        & (((carry - vol**2 / 2) ** 2 + 2 * (rate * vol**2)) * expiry < 2 * LOWEST_GROWTH * vol**2)
     ),
 )
 
 
-def _between(first: Expr, second: Expr, log_scale: Operand) -> Expr:
-    """e^log_scale (Φ(first) - Φ(second)), through the tails in which it does not cancel."""
-    flip = where(first + second > 0, -1, 1)
-    return flip * (ncdf(flip * first, log_scale) - ncdf(flip * second, log_scale))
+class _Walk(NamedTuple):
+    """The log of the spot, counted positive away from the barrier."""
+
+    side: Expr  # +1 above the barrier, -1 below it
+    distance: Expr  # from the barrier, today
+    drift: Expr  # a year
+    vol: Expr
+    expiry: Expr
+
+    @property
+    def deviation(self) -> Expr:
+        return (self.vol * sqrt(self.expiry)).named("deviation")
+
+    @property
+    def start(self) -> Expr:
+        """The distance, in deviations."""
+        return (self.distance * (1 / self.deviation)).named("start")
 
 
-def _unit_rebate(
-    knock_in: Expr, side: Expr, above: Expr, expiry: Expr, vol: Expr, rate: Expr, drift: Expr
-) -> Expr:
-    """The value of 1 paid at the hit: two terms in (H/S)^(μ ± λ), with λ² = μ² + 2r/σ².
+class _Image(NamedTuple):
+    """The mirrored paths that end beyond a level, in parts that can cancel exactly."""
 
-    At r = 0 they are the chance of a hit, so they serve a knock-in's rebate too.
+    asset_whole: Expr
+    cash_whole: Expr
+    tails: Expr  # the rest of the value of S - K on them, undiscounted
+    cash_tail: Expr  # the rest of their probability
+
+
+def _image(walk: _Walk, at_level: Legs, level: Expr, strike: Expr, from_barrier: Operand) -> _Image:
+    """`from_barrier` is the level's distance. The reflected density there is the direct one, times
+    the chance that a path to it has touched the barrier."""
+    d1, d2 = d1_d2(at_level.moneyness, walk.deviation)
+    density = npdf(d2, -2 * walk.start * from_barrier)
+    asset, cash = (split(walk.side * d - 2 * walk.start) for d in (d1, d2))
+    tails = density * (level * asset.tail - strike * cash.tail)
+    return _Image(asset.whole, cash.whole, tails, density * cash.tail)
+
+
+def _paid_at_the_hit(walk: _Walk, density: Expr, rate: Expr) -> Expr:
+    """The value of 1 paid then: two terms in (H/S)^(μ ± λ). `density` is that at the barrier.
+
+    Their sum is even in λ, so a series in λ² serves where that is small or negative.
     """
-    deviation, square = vol * sqrt(expiry), drift**2 + 2 * rate * vol**2
-    # λσ², signed so that it adds to the drift
-    speed = where(knock_in, drift, where(drift < 0, -1, 1) * sqrt(square))
-    large, small = (drift + speed) / vol**2, where(knock_in, 0, -2 * rate / (drift + speed))
-    first = ncdf(side * (speed * expiry - above) / deviation, -large * above)
-    facing = where(knock_in, side, -side)
-    second = ncdf(facing * (speed * expiry + above) / deviation, -small * above)
-    # The sum is smooth at λ = 0, but the derivatives of its two terms are not.
-    c, e_squared = at_most(side * above / deviation, 40), square * expiry / vol**2
-    series = 2 * exp(-side * c * drift * sqrt(expiry) / vol) * tail_series(c, e_squared, odd=False)
-    at_hit = where(e_squared < SERIES_BELOW**2, series, first + second)
-    return where(knock_in, exp(-rate * expiry) * (second - first), at_hit)
+    _, distance, drift, vol, expiry = walk
+    speed_squared = drift**2 + 2 * rate * vol**2
+    speed, to_deviations = sqrt(speed_squared), sqrt(expiry) * (1 / vol)  # speed is λσ²
+    power = where(drift < 0, 2 * rate / (speed - drift), (speed + drift) * (1 / vol) ** 2)
+    discounted, reach = density * exp(-rate * expiry), speed * to_deviations
+    first = reflected_ncdf(reach - walk.start, -distance * power, discounted)
+    second = discounted * split(-reach - walk.start).tail
+
+    start = at_most(walk.start, by_precision(40, 15))  # the series is zero from here on
+    square = ((drift * to_deviations) ** 2 + 2 * rate * expiry).named("reach_squared")
+    scale = exp(-start * (drift * to_deviations) - square / 2)
+    series = 2 * scale * tail_series(start, square, 0, _SERIES_TERMS)
+    return where(square < by_precision(0.01, 0.1), series, first + second)
 
 
 @model(
     barrier=PRICE_LEVEL,
     barrier_type=TYPES,
     rebate=Range(at_least=0, typical=(0, 3)),
-    requires=[REAL_REBATE],
+    requires=[REBATE_IN_REACH],
 )
 def barrier(
     sign: Expr,
@@ -100,37 +137,44 @@ def barrier(
         9.0246
     """
     side, knock_in = where(barrier_type > 0, 1, -1), abs(barrier_type) == 1
-    exchanged = legs(spot, strike, expiry, rate, carry)
+    at_strike, at_barrier = (legs(spot, level, expiry, rate, carry) for level in (strike, barrier))
+    discount, above = at_strike.discount, log_ratio(spot, barrier).named("log_spot_over_barrier")
     expiry, vol = off_zero(expiry, vol)
-    deviation = (vol * sqrt(expiry)).named("deviation")
-    drift = (carry - vol**2 / 2).named("drift")
-    mu = (drift / vol**2).named("mu")
-    above = log_ratio(spot, barrier).named("log_spot_over_barrier")
-    over_strike = log_ratio(spot, strike)
+    walk = _Walk(side, side * above, side * (carry - vol**2 / 2), vol, expiry)
+    deviation = walk.deviation
 
-    def d2(distance: Expr) -> Expr:
-        return (distance + drift * expiry) / deviation
-
-    def payoff(first: Expr, second: Expr, image: Operand, log_scale: Operand) -> Expr:
-        """The value of S - K on the final prices between two levels, given by their d2."""
-        asset = _between(first + deviation, second + deviation, log_scale + image)
-        return exchanged.asset * asset - exchanged.cash * _between(first, second, log_scale)
-
-    # The payoff runs from the strike to an end at sign × infinity. The barrier may cut it in two.
+    # The payoff runs outwards from the strike. A barrier that cuts it leaves an inner part, which
+    # is a difference of calls or of puts: whichever is out of the money at the barrier.
     hit = side * (spot - barrier) <= 0
     cut = (sign * (barrier - strike) > 0) & ~hit
-    inner = where(cut, above, over_strike)
-
-    def piece(outer: Expr, image: Operand = 0, log_scale: Operand = 0) -> Expr:
-        first = d2(where(outer, inner, over_strike) + image)
-        second = where(outer, -sign * math.inf, d2(inner + image))
-        return where(outer | cut, payoff(first, second, image, log_scale), 0)
-
     outer_is_alive = sign * side > 0
-    direct = piece((outer_is_alive ^ knock_in) | hit)
-    mirrored = piece(outer_is_alive, -2 * above, (-2 * mu * above).named("log_reflection"))
-    option = direct + where(knock_in, mirrored, -mirrored)
+    wants_outer = (outer_is_alive ^ knock_in) | hit
+    facing = where(wants_outer, sign, where(at_barrier.moneyness > 0, -1, 1))
+    from_strike = black(facing, at_strike, deviation).price
+    vanilla = black(facing, at_barrier, deviation)
+    from_barrier = vanilla.price + (1 - strike / barrier) * vanilla.cash_part
+    outer = where(cut, from_barrier, from_strike)
+    direct = where(wants_outer, outer, where(cut, from_strike - from_barrier, 0))
+
+    near = _image(walk, at_barrier, barrier, strike, 0)
+    strike_from_barrier = log_ratio(barrier, strike) * (-side * (1 / deviation))
+    far = _image(walk, at_strike, strike, strike, strike_from_barrier)
+
+    def alive(of_near: Expr, of_far: Expr) -> Expr:
+        inner = where(cut, of_near - of_far, 0)
+        return where(outer_is_alive, where(cut, of_near, of_far), inner)
+
+    reflection = factor((1 - 2 * carry * (1 / vol) ** 2) * above).named("reflection")  # (H/S)^(2μ)
+    mirrored_asset = at_strike.asset * (barrier / spot) ** 2
+    wholes = mirrored_asset * alive(near.asset_whole, far.asset_whole)
+    wholes -= at_strike.cash * alive(near.cash_whole, far.cash_whole)
+    image = sign * (times(wholes, reflection) + discount * alive(near.tails, far.tails))
+    option = direct + where(knock_in, image, -image)
     option = computed_as(option, at_least(option, 0))  # rounding must not take it below zero
-    unit_rebate = _unit_rebate(knock_in, side, above, expiry, vol, rate, drift)
-    not_yet = option + where(as_expr(rebate) > 0, rebate * unit_rebate, 0)
-    return where(hit, where(knock_in, direct, rebate), not_yet)
+
+    _, d2 = d1_d2(at_barrier.moneyness, deviation)
+    touched = times(near.cash_whole, reflection) + near.cash_tail
+    never_hit = discount * (ncdf(side * d2) - touched)
+    unit_rebate = where(knock_in, never_hit, _paid_at_the_hit(walk, npdf(d2), rate))
+    unit_rebate = computed_as(unit_rebate, at_least(unit_rebate, 0))
+    return where(hit, where(knock_in, direct, rebate), option + times(as_expr(rebate), unit_rebate))

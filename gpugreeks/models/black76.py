@@ -1,8 +1,8 @@
 """Black's 1976 model of an option on a forward or a future."""
 
-from gpugreeks.compiler.functions import sqrt
+from gpugreeks.compiler.functions import exp, sqrt
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.formulas.black import black, legs
+from gpugreeks.formulas.black import black, undiscounted
 from gpugreeks.modelling.definition import model
 
 
@@ -15,4 +15,6 @@ def black76(sign: Expr, forward: Expr, strike: Expr, expiry: Expr, vol: Expr, ra
         >>> print(f"{call.price:.4f}")
         1.7011
     """
-    return black(sign, legs(forward, strike, expiry, rate, carry=0), vol * sqrt(expiry)).price
+    return (
+        exp(-rate * expiry) * black(sign, undiscounted(forward, strike), vol * sqrt(expiry)).price
+    )

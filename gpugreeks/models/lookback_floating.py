@@ -1,23 +1,61 @@
 """The floating-strike lookback option (Goldman, Sosin and Gatto, 1979).
 
 It is a European option struck at the extreme so far, plus the value of setting a new extreme.
-With s = σ√T, c = w (ln(S/extreme)/s + s/2) and e = w b T/s, that premium is
+With x = ln(S/extreme), s = σ√T, c = w (x/s + s/2) and e = w b T/s, that premium is
 
-    S e^((b-r)T) s (e^(-2ce) Φ(e - c) - Φ(-e - c)) / (2e)
+    S e^((b-r)T) s F,   F = (G - Φ(-e - c)) / (2e),   G = e^(-2ce) Φ(e - c)
 """
 
-from gpugreeks.compiler.functions import at_most, exp, log_ratio, ncdf, sqrt, where
+from typing import NamedTuple
+
+from gpugreeks.compiler.functions import (
+    at_most,
+    by_precision,
+    computed_as,
+    exp,
+    log_ratio,
+    ncdf,
+    npdf,
+    sqrt,
+    tail_series,
+    times,
+    where,
+)
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.formulas.black import black, legs, off_zero
-from gpugreeks.formulas.tail_series import SERIES_BELOW, tail_series
+from gpugreeks.formulas.black import black, d1_d2, legs, off_zero
+from gpugreeks.formulas.reflection import reflected_ncdf
 from gpugreeks.modelling.definition import model
 from gpugreeks.modelling.rules import PRICE_LEVEL, Requirement
+
+_SERIES_TERMS = 5
 
 EXTREME_SO_FAR = Requirement(
     "extreme",
     "must be <= spot for a call (the minimum so far) and >= spot for a put (the maximum)",
     lambda sign, spot, extreme: sign * (spot - extreme) < 0,
 )
+
+
+class _Parts(NamedTuple):
+    reflected: Expr  # G
+    quotient: Expr  # F
+    by_e: Expr  # its derivative
+
+
+def _parts(c: Expr, e: Expr, log_factor: Expr, density: Expr) -> _Parts:
+    """`log_factor` is -2ce and `density` is φ(c + e), each in a form that does not cancel."""
+    reflected, per_e = reflected_ncdf(e - c, log_factor, density), 1 / e
+    quotient = (reflected - ncdf(-e - c)) * (per_e / 2)
+    return _Parts(reflected, quotient, (density - times(reflected, c) - quotient) * per_e)
+
+
+def _parts_near_zero(c: Expr, e: Expr, log_factor: Expr) -> _Parts:
+    """At e = 0 the quotient is 0/0, so a series serves there."""
+    bounded = at_most(c, 40)  # the series is zero from here on
+    scale = exp(-e * (bounded + e / 2))
+    quotient = scale * tail_series(bounded, e**2, 1, _SERIES_TERMS)
+    slope = scale * tail_series(bounded, e**2, 1, _SERIES_TERMS - 1, by_square=1)
+    return _Parts(ncdf(e - c, log_factor), quotient, 2 * e * slope - (bounded + e) * quotient)
 
 
 @model(extreme=PRICE_LEVEL, requires=[EXTREME_SO_FAR])
@@ -37,9 +75,19 @@ def lookback_floating(
     expiry, vol = off_zero(expiry, vol)
     deviation = (vol * sqrt(expiry)).named("deviation")
     exchanged = legs(spot, extreme, expiry, rate, carry)
-    c = (sign * (log_ratio(spot, extreme) / deviation + deviation / 2)).named("c")
-    e = (sign * carry * sqrt(expiry) / vol).named("e")
-    quotient = (ncdf(e - c, -2 * c * e) - ncdf(-e - c)) / (2 * e)
-    series = exp(-e * at_most(c, 40)) * tail_series(c, e**2, odd=True)  # the quotient is 0/0
-    premium = deviation * where(abs(e) < SERIES_BELOW, series, quotient)
+    distance, growth = log_ratio(spot, extreme), carry * expiry
+    far = (sign * distance * (1 / deviation)).named("far")
+    c, e = (far + sign * deviation / 2).named("c"), (sign * growth * (1 / deviation)).named("e")
+    d1, _ = d1_d2(exchanged.moneyness, deviation)
+    log_factor = -2 * carry * (1 / vol) ** 2 * distance - growth
+    small = abs(e) < by_precision(0.02, 0.2)
+    either = zip(
+        _parts_near_zero(c, e, log_factor), _parts(c, e, log_factor, npdf(d1)), strict=True
+    )
+    reflected, quotient, by_e = (where(small, *pair) for pair in either)
+
+    # Taken term by term, the derivatives would be large densities that cancel.
+    by_deviation = quotient - e * by_e + times(reflected, far - sign * deviation / 2)
+    partials = [(distance, -sign * reflected), (deviation, by_deviation), (growth, sign * by_e)]
+    premium = computed_as(deviation * quotient, deviation * quotient, partials).named("premium")
     return black(sign, exchanged, deviation).price + exchanged.asset * premium

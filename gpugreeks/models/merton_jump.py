@@ -1,17 +1,16 @@
 """Merton's jump diffusion (1976), with lognormal jumps that leave the forward unchanged."""
 
-from gpugreeks.compiler.functions import poisson_mean, sqrt, where
+from gpugreeks.compiler.functions import sqrt, where
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.formulas.black import black, legs, off_zero
+from gpugreeks.formulas.poisson import MOST_EVENTS, poisson_mean
 from gpugreeks.modelling.definition import model
 from gpugreeks.modelling.rules import Range, Requirement
 
-MOST_JUMPS = 150  # the float32 Poisson weights underflow soon after
-
 FEW_ENOUGH_JUMPS = Requirement(
     "jump_intensity",
-    f"times expiry must be <= {MOST_JUMPS}",
-    lambda jump_intensity, expiry: jump_intensity * expiry > MOST_JUMPS,
+    f"times expiry must be <= {MOST_EVENTS:,}",
+    lambda jump_intensity, expiry: jump_intensity * expiry > MOST_EVENTS,
 )
 
 

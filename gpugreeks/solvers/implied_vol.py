@@ -7,16 +7,17 @@ where c is large. Both need Mills' ratio and a logarithm, but no exponential.
 
 import math
 
+from gpugreeks.compiler.derivative import Derivative
 from gpugreeks.compiler.functions import (
     at_least,
     at_most,
     by_precision,
     log_ratio,
-    root_of,
     sqrt,
     where,
 )
 from gpugreeks.compiler.graph import Expr, node
+from gpugreeks.compiler.loops import root_of
 from gpugreeks.formulas.black import black, legs, tails
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.modelling.rules import ANYTHING, FINITE, STANDARD_RULES
@@ -68,7 +69,7 @@ def solve(
 ) -> dict[str, Expr]:
     """The Black-Scholes-Merton volatility at which an option is worth `price`."""
     exchanged = legs(spot, strike, expiry, rate, carry)
-    asset, cash, difference, moneyness, _ = exchanged
+    asset, cash, difference, moneyness, *_ = exchanged
     intrinsic, maximum = at_least(sign * difference, 0), where(sign > 0, asset, cash)
     time_value = (price - intrinsic).named("time_value")
     smaller, larger = at_most(asset, cash), at_least(asset, cash)
@@ -88,7 +89,11 @@ def solve(
     status = where(expiry <= 0, EXPIRED, status)
 
     root = sqrt(expiry)
-    vol = root_of(lambda vol: black(sign, exchanged, vol * root).price - price, s / root)
+
+    def excess(vol: Expr) -> Expr:
+        return black(sign, exchanged, vol * root).price - price
+
+    vol = root_of("vol", s / root, excess, lambda vol, miss: miss / Derivative(vol)(excess(vol)))
     return {"vol": node("poison", status > OK, where(flat, 0, vol)), "status": status}
 
 

@@ -119,7 +119,7 @@ class Plan:
         formula = [(e.op, e.detail, [nodes[arg] for arg in e.args]) for e in nodes]
         axes = {name: _digest(values) for name, values in self.axes.items()}
         options = [self.settings.dtype, self.settings.backend, self.settings.raising]
-        text = json.dumps([attributes, formula, axes, options, tile])
+        text = json.dumps([attributes, formula, axes, options, tile], default=repr)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 

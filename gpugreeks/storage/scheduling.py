@@ -1,6 +1,7 @@
 """Hands tasks to Dask: to this machine's threads, or to a cluster."""
 
 import contextlib
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any, TypeAlias
@@ -10,7 +11,20 @@ from gpugreeks.errors import InputError, require
 # Runs delayed tasks, and calls back with each one's key as it finishes.
 Runner: TypeAlias = Callable[[Sequence[Any], Callable[[Any], None]], None]
 
+RETRIES = 3
 _CONNECT_SECONDS = 10
+_FIRST_PAUSE = 0.05  # seconds
+
+
+def _compute(task: Any) -> None:
+    """A file system may fail for a moment. An error of any other kind would only come again."""
+    for attempt in range(RETRIES):
+        try:
+            task.compute(scheduler="synchronous")
+            return
+        except OSError:
+            time.sleep(_FIRST_PAUSE * 4**attempt)
+    task.compute(scheduler="synchronous")
 
 
 @contextlib.contextmanager
@@ -20,7 +34,7 @@ def runner(scheduler: Any, threads: int) -> Iterator[Runner]:
     def locally(tasks: Sequence[Any], finished: Callable[[Any], None]) -> None:
         pool = ThreadPoolExecutor(threads)
         try:
-            keys = {pool.submit(task.compute, scheduler="synchronous"): task.key for task in tasks}
+            keys = {pool.submit(_compute, task): task.key for task in tasks}
             for future in as_completed(keys):
                 future.result()
                 finished(keys[future])
@@ -28,7 +42,7 @@ def runner(scheduler: Any, threads: int) -> Iterator[Runner]:
             pool.shutdown(cancel_futures=True)  # waits, so no tile is written after we return
 
     def on_cluster(tasks: Sequence[Any], finished: Callable[[Any], None]) -> None:
-        futures = client.compute(list(tasks), optimize_graph=False)
+        futures = client.compute(list(tasks), optimize_graph=False, retries=RETRIES)
         try:
             # Unlike a future, a mark on disk survives its worker; so each is let go when done.
             waiting = distributed.as_completed(futures, loop=client.loop, with_results=True)

@@ -7,6 +7,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gpugreeks.api.lazy import TileWork, plan_tiles
 from gpugreeks.arrays import is_readable, to_host
 from gpugreeks.errors import InputError, require
@@ -58,14 +60,13 @@ def write_store(plan: Plan, path: Path, chunks: Any, scheduler: Any, progress: P
 
     threads = min(plan.settings.threads or usable_cores(), max(_BYTES_IN_FLIGHT // per_tile, 1))
     with scheduling.runner(scheduler, threads) as run, space.claimed():
-        if not (space.done.exists() and space.store.exists()):
+        if not _is_laid_out(plan, space):
             _create(plan, space, tile)
         writer, run_id = TileWriter(plan.work(threads=1), space.store, space.done), uuid.uuid4().hex
 
-        def missing() -> list[Window]:
-            return [w for w in plan.windows(*tile) if not (space.done / _mark(w)).exists()]
-
-        windows = {f"tile-{run_id}-{_mark(window)}": window for window in missing()}
+        windows = {
+            f"tile-{run_id}-{_mark(window)}": window for window in _missing(plan, space, tile)
+        }
         done = plan.cells - sum(map(cells_in, windows.values()))
         progress(done, plan.cells)
 
@@ -76,9 +77,45 @@ def write_store(plan: Plan, path: Path, chunks: Any, scheduler: Any, progress: P
 
         write = dask.delayed(writer, name=f"writer-{run_id}", traverse=False)
         run([write(w, _inputs(plan, w), dask_key_name=k) for k, w in windows.items()], advance)
-        if lost := missing():
+        if lost := _missing(plan, space, tile):
             raise InputError(f"{len(lost)} tiles did not reach {space.store}: run the job again")
         _finish(space, attributes)
+
+
+def _is_laid_out(plan: Plan, space: Workspace) -> bool:
+    """Whether an earlier run left a store to go on with: every array, and both axes whole."""
+    if not (space.done.exists() and space.store.exists()):
+        return False
+    try:
+        group = require("zarr", "scale").open_group(space.store, mode="r")
+        arrays = {name: group[name] for name in (*plan.axes, *plan.outputs)}
+        stored = {name: arrays[name][:] for name in plan.axes}
+    except (OSError, ValueError, KeyError, RuntimeError):
+        return False
+    return all(np.array_equal(stored[name], x, equal_nan=True) for name, x in plan.axes.items())
+
+
+def _missing(plan: Plan, space: Workspace, tile: tuple[int, int]) -> list[Window]:
+    """A tile is done if it is marked so, and its chunks are still there: Zarr reads a lost one as
+    NaN. The marks of the others are taken away."""
+    size, missing = math.prod(tile) * np.dtype(plan.settings.dtype).itemsize, []
+    for window in plan.windows(*tile):
+        row, column = (span.start // step for span, step in zip(window, tile, strict=True))
+        chunks = (space.store / f"{name}/c/{row}/{column}" for name in plan.outputs)
+        mark, damaged = space.done / _mark(window), [x for x in chunks if _size_of(x) != size]
+        if damaged or not mark.exists():
+            for chunk in damaged:  # Zarr would read what is left of it before writing
+                chunk.unlink(missing_ok=True)
+            mark.unlink(missing_ok=True)
+            missing.append(window)
+    return missing
+
+
+def _size_of(file: Path) -> int | None:
+    try:
+        return file.stat().st_size
+    except FileNotFoundError:
+        return None
 
 
 def _inputs(plan: Plan, window: Window) -> dict[str, Any]:

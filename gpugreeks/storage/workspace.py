@@ -12,6 +12,7 @@ A straggling worker of another job writes under another fingerprint, so tiles ca
 
 import contextlib
 import json
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,8 +29,7 @@ def check_replaceable(target: Path) -> None:
         return
     try:
         attributes = json.loads((target / "zarr.json").read_bytes())["attributes"]
-        ours = {"zarr.json", *attributes["outputs"], *attributes["axes"], *_LITTER}
-        added = sorted({entry.name for entry in target.iterdir()} - ours)
+        added = _added_to(target, {*attributes["outputs"], *attributes["axes"]})
         attributes["gpugreeks_format"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
@@ -37,6 +37,17 @@ def check_replaceable(target: Path) -> None:
         ) from None
     if added:
         raise InputError(f"{target} holds {added[0]!r}, which is not ours: choose another name")
+
+
+def _added_to(store: Path, arrays: set[str]) -> list[str]:
+    """What a store holds, at any depth, beside its descriptions and its numbered chunks."""
+    names = "|".join(map(re.escape, arrays))
+    ours = re.compile(rf"zarr\.json|({names})(/zarr\.json|/c(/\d+)*)?")
+    entries = (path for path in store.rglob("*") if path.name not in _LITTER)
+    places = {path.relative_to(store).as_posix(): path.is_symlink() for path in entries}
+    return sorted(
+        place for place, is_link in places.items() if is_link or not ours.fullmatch(place)
+    )
 
 
 class Workspace:

@@ -5,6 +5,8 @@ import errno
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import IO
@@ -40,13 +42,36 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete."""
     path = path.resolve()
     partial = path.with_name(f"{path.name[:200]}.{secrets.token_hex(4)}.partial")
+    with _removed_if_terminated(partial):
+        try:
+            with partial.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, partial)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _removed_if_terminated(path: Path) -> Iterator[None]:
+    """These signals end a process without running its `finally` blocks. They still end it here,
+    and one that the program handles itself is left to it."""
+
+    def remove_and_end(number: int, frame: object) -> None:
+        path.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    known = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    may_handle = threading.current_thread() is threading.main_thread()
+    taken = [x for x in known if may_handle and signal.getsignal(x) == signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, remove_and_end)
     try:
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, partial)
-        partial.replace(path)
+        yield
     finally:
-        partial.unlink(missing_ok=True)
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)

@@ -41,15 +41,17 @@ def reference_outputs(
     model: Callable[..., Any], contracts: dict[str, Any], outputs: tuple[str, ...]
 ) -> dict[str, Any]:
     """`contracts` has flat arrays of one length, with `carry` rather than `dividend`."""
-    from gpugreeks.validation.reference import differentiate, textbook_price
+    from gpugreeks.validation.reference import differentiate, differentiate_model
 
-    price = textbook_price(model.definition) if isinstance(model, Model) else model
-    try:
-        found = differentiate(price, outputs)(contracts)
-    except TypeError as error:
-        if "custom_vjp" not in str(error):
-            raise
-        found = differentiate(price, outputs, forward=False)(contracts)
+    if isinstance(model, Model):
+        found = model.definition.cached(differentiate_model, outputs)(contracts)
+    else:  # traced afresh, since it may read a global that has changed
+        try:
+            found = differentiate(model, outputs)(contracts)
+        except TypeError as error:
+            if "custom_vjp" not in str(error):
+                raise
+            found = differentiate(model, outputs, forward=False)(contracts)
     return {name: found[name] for name in outputs}
 
 

@@ -3,13 +3,13 @@
 Nothing here uses the library's closed forms, polynomials or derivative rules.
 """
 
-import functools
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.scipy import special, stats
 
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, Operations, interpret
@@ -23,6 +23,7 @@ Contract: TypeAlias = dict[str, Any]
 Jet: TypeAlias = Callable[[Contract], dict[tuple[str, ...], Any]]
 
 _LARGEST_PLAIN_SCALE = 300
+_FAR_OUT, _NODES = 4, 48
 
 
 def _ncdf(x: Any, log_scale: Any) -> Any:
@@ -35,8 +36,25 @@ def _ncdf(x: Any, log_scale: Any) -> Any:
     return jnp.where(log_scale > _LARGEST_PLAIN_SCALE, through_logs, value)
 
 
-def _poisson(count: Any, mean: Any) -> Any:
-    return jnp.where(mean > 0, stats.poisson.pmf(count, mean), count == 0)
+def _mills(z: Any, order: int) -> Any:
+    """Far out, the quotient's derivatives would cancel; Gauss-Hermite quadrature's do not."""
+    near, far = jnp.minimum(z, _FAR_OUT + 1), jnp.maximum(z, _FAR_OUT - 1)[..., None]
+    nodes, weights = (x[_NODES // 2 :] for x in np.polynomial.hermite_e.hermegauss(_NODES))
+    summed = jnp.sum(weights / weights.sum() / (far + nodes**2 / far), -1)
+    return jnp.where(z < _FAR_OUT, special.ndtr(-near) / stats.norm.pdf(near), summed)
+
+
+def _tail_series(c: Any, square: Any, which: tuple[int, int, int]) -> Any:
+    order, by_square, terms = which
+    assert not by_square, "only derivatives have this, and JAX takes its own"
+
+    def integrate(last_two: tuple[Any, Any], k: Any) -> tuple[tuple[Any, Any], Any]:
+        before, last = last_two
+        return (last, (before - c * last) / k), last
+
+    orders = jnp.arange(1, order + 2 * terms, dtype=c.dtype)
+    _, integrals = jax.lax.scan(integrate, (stats.norm.pdf(c), special.ndtr(-c)), orders)
+    return jnp.polyval(integrals[order::2][::-1], square, unroll=1)
 
 
 _OPERATIONS: Operations = {
@@ -45,11 +63,12 @@ _OPERATIONS: Operations = {
     "ncdf": _ncdf,
     "log_ratio": lambda a, b: jnp.log(a / b),
     "times": jnp.multiply,
-    "poisson": _poisson,
+    "power": jnp.power,
+    "mills": _mills,
+    "tail_series": _tail_series,
 }
 
 
-@functools.lru_cache(64)
 def textbook_price(definition: Definition) -> Callable[..., Any]:
     with lock:
         traced = as_number(definition.trace(definition.price))
@@ -79,7 +98,12 @@ def _extend(jet: Jet, direction: str, forward: bool) -> Jet:
     return extended
 
 
-@functools.lru_cache(64)
+def differentiate_model(
+    definition: Definition, outputs: tuple[str, ...]
+) -> Callable[[Contract], dict[str, Any]]:
+    return differentiate(textbook_price(definition), outputs)
+
+
 def differentiate(
     price: Callable[..., Any], outputs: tuple[str, ...], forward: bool = True
 ) -> Callable[[Contract], dict[str, Any]]:

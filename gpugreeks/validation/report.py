@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 
@@ -24,10 +24,12 @@ class Report:
     tolerance: float
     worst: dict[str, Worst]
     versions: dict[str, str]
+    not_checked: int = 0  # contracts for which autodiff has no finite value of some output
+    not_checked_by_output: dict[str, int] = field(default_factory=dict)
 
     @property
     def errors(self) -> dict[str, float]:
-        """The worst relative error of each output; infinite where either side has a NaN."""
+        """Each output's worst relative error; infinite for a NaN, or if none was checked."""
         return {name: worst.error for name, worst in self.worst.items()}
 
     @property
@@ -41,12 +43,21 @@ class Report:
     def __bool__(self) -> bool:
         return self.ok
 
+    def _left_out(self, name: str) -> int:
+        """A report from an earlier release has no such counts."""
+        return int(vars(self).get("not_checked_by_output", {}).get(name, 0))
+
     def to_dict(self) -> dict[str, Any]:
         outputs = {
-            name: {"ok": name not in self.failures, "tolerance": self.tolerance} | worst._asdict()
+            name: {
+                "ok": name not in self.failures,
+                "tolerance": self.tolerance,
+                "not_checked": self._left_out(name),
+            }
+            | worst._asdict()
             for name, worst in self.worst.items()
         }
-        fields = ("model", "backend", "ok", "contracts", "seed", "versions")
+        fields = ("model", "backend", "ok", "contracts", "not_checked", "seed", "versions")
         return {name: getattr(self, name) for name in fields} | {"outputs": outputs}
 
     def to_json(self) -> str:
@@ -62,9 +73,13 @@ class Report:
         for name, worst in self.worst.items():
             place = (x if isinstance(x, str) else f"{x:.4g}" for x in worst.contract.values())
             mark = "FAIL" if name in self.failures else "ok"
+            if left_out := self._left_out(name):
+                mark += f" ({left_out} not checked)"
             rows.append([name, f"{worst.error:.1e}", f"{self.tolerance:.0e}", mark, *place])
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        if self.not_checked:
+            verdict += f"; {self.not_checked} not checked, where autodiff is not finite"
         return "\n".join([f"{title}: {verdict}", *(f"  {line}" for line in lines)])
 
 

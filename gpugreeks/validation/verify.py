@@ -84,18 +84,29 @@ def verify(
             analytic, side = _theirs(greeks, contracts), _name(greeks)
         exact, slack = _reference(model, contracts, tuple(analytic))
 
-    worst = {}
+    worst, unchecked = {}, {}
     for name, values in analytic.items():
         with np.errstate(all="ignore"):
             errors = abs(values - exact[name]) / (abs(exact[name]) + slack[name] / tolerance)
-        errors[np.isnan(errors)] = math.inf
+        unchecked[name] = ~np.isfinite(exact[name])
+        errors = np.where(unchecked[name], -1, np.where(np.isnan(errors), math.inf, errors))
         k = int(errors.argmax())
-        figures = (float(x[k]) for x in (errors, values, exact[name]))
-        worst[name] = Worst._make([*figures, _contract(definition, contracts, k)])
+        error = math.inf if unchecked[name].all() else float(errors[k])
+        figures = error, float(values[k]), float(exact[name][k])
+        worst[name] = Worst(*figures, _contract(definition, contracts, k))
     versions = {"gpugreeks": __version__, "jax": jax.__version__, "numpy": np.__version__}
     versions["python"] = platform.python_version()
-    size = len(contracts["sign"])
-    return Report(_name(model), side, size, seed if swept else None, tolerance, worst, versions)
+    return Report(
+        _name(model),
+        side,
+        len(contracts["sign"]),
+        seed if swept else None,
+        tolerance,
+        worst,
+        versions,
+        not_checked=int(np.any(list(unchecked.values()), axis=0).sum()),
+        not_checked_by_output={name: int(mask.sum()) for name, mask in unchecked.items()},
+    )
 
 
 def _name(function: object) -> str:

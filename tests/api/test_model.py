@@ -1,7 +1,9 @@
 """Users' own models."""
 
+import gc
 import math
 import pickle
+import weakref
 
 import mpmath as mp
 import numpy as np
@@ -9,7 +11,8 @@ import pytest
 
 import gpugreeks as gg
 from gpugreeks import math as gm
-from tests.support.contracts import ONE, assert_close, grid
+from gpugreeks.modelling.programs import program_of
+from tests.support.contracts import ONE, assert_close, grid, run_python
 
 NO_YIELD = {name: x for name, x in ONE.items() if name != "dividend"}
 
@@ -111,3 +114,54 @@ def test_a_signature_that_cannot_work_is_refused():
         gg.model(lambda spot, vol: spot)
     with pytest.raises(TypeError, match="has no input cap"):
         gg.model(cap=gg.Range())(lambda sign, spot, expiry, vol, rate: spot)
+
+
+def test_a_formula_and_its_rules_are_read_once():
+    outside = {"factor": 1, "cap": 200}
+    capped = gg.Requirement("spot", "is too high", lambda spot: spot > outside["cap"])
+    scaled = gg.model(requires=[capped])(
+        lambda sign, spot, strike, expiry, vol, rate: outside["factor"] * spot
+    )
+    assert scaled("call", **NO_YIELD).price == 100
+    outside.update(factor=2, cap=0)
+    assert scaled("call", **NO_YIELD, outputs="price").price == 100
+    assert gg.autodiff(scaled, "call", **NO_YIELD, outputs="price").price == 100
+    with pytest.raises(gg.InputError, match=r"spot\[1\] = 300: is too high"):
+        scaled("call", **NO_YIELD | {"spot": [100, 300]})
+    elsewhere = f"""
+import pickle, sys
+sys.modules["cloudpickle"] = None
+print(pickle.loads({pickle.dumps(scaled)!r})("call", **{NO_YIELD}).price)
+"""
+    assert run_python(elsewhere) == "100.0\n"
+
+
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        (lambda x, p: gm.maximum(x, 0) ** 1.5, [0, 0, 0, 0]),
+        (lambda x, p: gm.sqrt(gm.maximum(x, 0)), [0, 0, 0, 0]),
+        (lambda x, p: gm.maximum(x, 0) * gm.sqrt(x + 3), [0, 0, 0, 0]),
+        (lambda x, p: gm.exp(-1 / (x + 3) ** 2), [0, 0, 0, 0]),
+        (lambda x, p: x**p, [9, -6, 2, 0]),
+        (lambda x, p: x ** (p + 1), [-27, 27, -18, 6]),
+        (lambda x, p: (x + 3) ** p, [0, 0, 2, 0]),
+        (lambda x, p: x ** (p + 0.5), [np.nan] * 4),
+    ],
+)
+def test_powers_and_roots_at_zero_and_below(backend, function, expected):
+    model = gg.model(lambda sign, spot, expiry, vol, rate, p: function(spot - 103, p))
+    names = ["price", "delta", "gamma", "speed"]
+    found = model("call", spot=100, expiry=1, vol=1, rate=0, p=2, outputs=names, backend=backend)
+    np.testing.assert_allclose(list(found.to_numpy().values()), expected, 1e-14)
+
+
+def test_kernels_go_with_their_model(backend):
+    model = gg.model(lambda sign, spot, strike, expiry, vol, rate: spot * gm.exp(strike))
+    model("call", **NO_YIELD, backend=backend)
+    model("call", **NO_YIELD | {"strike": [1, 2]}, backend=backend)
+    pickle.dumps(model)
+    program = weakref.ref(program_of(model.definition, gg.OUTPUTS, tuple(model.definition.rules)))
+    del model
+    gc.collect()
+    assert program() is None

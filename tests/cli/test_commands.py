@@ -179,3 +179,11 @@ def test_as_a_module_with_a_progress_bar_on_a_terminal_only(tmp_path):
     os.close(screen), os.close(terminal)
     assert b"options/s" in shown
     assert b"left" in shown
+
+
+@pytest.mark.parametrize("closed", ["2>&-", "2>&1 | true", ">&-"])
+def test_the_file_is_written_though_nobody_listens(tmp_path, closed):
+    (tmp_path / "chain.csv").write_text(as_text(stacked()))
+    command = f"{sys.executable} -m gpugreeks chain chain.csv --rate 4% -o out.csv {closed}"
+    subprocess.run(command, shell=True, cwd=tmp_path, env=environment(), check=True)
+    assert pl.read_csv(tmp_path / "out.csv")["reason"].to_list() == ["ok"] * 16

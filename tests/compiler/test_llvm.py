@@ -8,7 +8,7 @@ from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import source
 from gpugreeks.compiler.llvm.vectors import NATIVE
 from gpugreeks.compiler.lowering import lower
-from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR, Stages
 from gpugreeks.modelling.programs import program_of
 
 INPUTS = ("sign", "spot", "strike", "expiry", "vol", "rate")

@@ -4,7 +4,7 @@ import pytest
 
 from gpugreeks.backends.jax import differentiable
 from gpugreeks.backends.numpy import operations as in_numpy
-from gpugreeks.compiler.cuda import statements
+from gpugreeks.compiler.cuda import expressions
 from gpugreeks.compiler.graph import OPERATIONS, node, variable, walk
 from gpugreeks.compiler.llvm import vectors
 from gpugreeks.compiler.lowering import Lowering
@@ -12,17 +12,23 @@ from gpugreeks.compiler.schedule import STRUCTURE
 
 TARGETS = {
     "llvm": vectors.NATIVE,
-    "cuda": statements.NATIVE,
+    "cuda": expressions.NATIVE,
     "numpy": in_numpy.OPERATIONS,
     "jax": differentiable.OPERATIONS,
 }
-DETAILS = {"mills_pair": "difference", "poisson": 0, "named": "x", "named_test": "x"}
+DETAILS = {
+    "mills_pair": "difference",
+    "mills": 5,
+    "tail_series": (-2, 1, 3),
+    "named": "x",
+    "named_test": "x",
+}
 LLVM_ONLY = {"pow2"}  # only the expansions of exp use it, and the others have their own exp
 
 
 def example(op):
     operation = OPERATIONS[op]
-    args = [variable(name) for name in "abcd"[: operation.arity]]
+    args = [variable(name) for name in "abcde"[: operation.arity or 4]]
     args[: operation.conditions] = [arg > 0 for arg in args[: operation.conditions]]
     return node(op, *args, detail=DETAILS.get(op))
 
@@ -32,6 +38,8 @@ def example(op):
 def test_every_target_covers_every_operation(target, dtype):
     native = set(TARGETS[target])
     assert native <= set(OPERATIONS)
-    for op in set(OPERATIONS) - STRUCTURE - (set() if target == "llvm" else LLVM_ONLY):
+    for op in (
+        set(OPERATIONS) - STRUCTURE - {"unknown"} - (set() if target == "llvm" else LLVM_ONLY)
+    ):
         lowered = Lowering(dtype, native)(example(op))
         assert {expr.op for expr in walk([lowered])} <= native | STRUCTURE, op

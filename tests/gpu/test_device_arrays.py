@@ -97,7 +97,7 @@ def test_labelled_inputs_work_beside_axes_on_the_device(upload):
     result = gg.surface(gg.bsm, "put", **upload(inputs) | {"vol": smile})
     assert_close(result, on_cpu(inputs | {"vol": smile.values[:, None]}))
     with pytest.raises(gg.InputError, match="other strike coordinates"):
-        gg.surface(gg.bsm, "put", **upload(inputs) | {"vol": smile[::-1]})
+        gg.surface(gg.bsm, "put", **upload(inputs) | {"vol": smile.assign_coords(strike=range(20))})
 
 
 def test_lazy_tiles_on_the_device_stay_there(cupy):

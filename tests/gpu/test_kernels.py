@@ -14,8 +14,8 @@ from tests.support.contracts import (
     EXTRAS,
     MARKET,
     ONE,
-    ROOT,
     assert_close,
+    environment,
     grid,
     inputs_for,
     on_cpu,
@@ -141,5 +141,5 @@ def test_the_benchmark_runs_to_its_end():
     if reason := simulator.obstacle():
         pytest.skip(reason)
     command = python_command("-m", "tests.simulator", "benchmarks.gpu", 16)
-    printed = subprocess.check_output(command, text=True, cwd=ROOT)
+    printed = subprocess.check_output(command, text=True, env=environment())
     assert printed.count("| only writing the bytes |") == 2

@@ -99,12 +99,12 @@ def test_a_barrier_already_touched(spot):
     [
         (
             "barrier",
-            {"rate": -0.05, "dividend": -0.08},
-            "rate = -0.05: .*rebate has no real formula",
+            {"rate": -3, "dividend": -3.03},
+            "rate = -3.0: times expiry must be >= -2 for a knock-out with a rebate",
         ),
         ("barrier", {"barrier_type": "sideways"}, "barrier_type = 'sideways': must be one of"),
         ("lookback_floating", {"extreme": [90, 101]}, r"extreme\[1\] = 101: must be <= spot"),
-        ("merton_jump", {"jump_intensity": 201}, "jump_intensity = 201.0: times expiry must be <="),
+        ("merton_jump", {"jump_intensity": 2e6}, "times expiry must be <= 1,000,000"),
         (
             "merton_jump",
             {"jump_fraction": 1},

@@ -2,6 +2,8 @@ import errno
 import importlib.util
 import json
 import shutil
+import signal
+import subprocess
 import types
 
 import numpy as np
@@ -12,7 +14,7 @@ import xarray as xr
 
 import gpugreeks as gg
 from gpugreeks.storage import files
-from tests.support.contracts import grid
+from tests.support.contracts import environment, grid, python_command
 
 SUFFIXES = [".csv", ".npz", ".parquet", ".zarr"]
 
@@ -79,3 +81,14 @@ def test_free_disk_and_inputs_are_checked_before_anything_is_made(tmp_path, monk
     with pytest.raises(gg.InputError, match=r"expiry\[1\] = -1"):
         gg.write_surface(tmp_path / f"s{suffix}", gg.bsm, "put", **grid(4, 3) | {"expiry": [1, -1]})
     assert not list(tmp_path.iterdir())
+
+
+def test_sigterm_leaves_no_partial_file(tmp_path):
+    code = """
+import signal, gpugreeks as gg
+from tests.support.contracts import grid
+end = lambda done, total: signal.raise_signal(signal.SIGTERM)
+gg.write_surface("s.npz", gg.bsm, "call", **grid(9, 8), progress=end)
+"""
+    ended = subprocess.run(python_command("-c", code), cwd=tmp_path, env=environment())
+    assert (ended.returncode, list(tmp_path.iterdir())) == (-signal.SIGTERM, [])

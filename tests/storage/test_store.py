@@ -213,3 +213,52 @@ def test_a_worker_killed_midway_changes_no_bit(cluster, path):
         write(path, chunks=10, scheduler=client, progress=kill_one)
     assert left[0] > 0
     assert_holds(path)
+
+
+@pytest.mark.parametrize("lost", ["gamma/c/0/0", "gamma/zarr.json", "strike/c/0"])
+@pytest.mark.parametrize("harm", [lambda file: file.unlink(), lambda file: file.write_bytes(b"{")])
+def test_what_was_lost_since_an_interruption_is_made_again(path, lost, harm):
+    interrupt(path)
+    (file,) = path.with_suffix(".zarr.partial").glob(f"*/store/{lost}")
+    harm(file)
+    write(path)
+    assert_holds(path)
+    assert (xr.open_zarr(path).strike == JOB["strike"]).all()
+
+
+@pytest.mark.parametrize("theirs", ["price/notes.txt", "price/c/0/0.bak", "strike/c/mine/1"])
+def test_nor_is_a_file_deep_inside_a_store_deleted(path, theirs):
+    write(path)
+    (path / theirs).parent.mkdir(exist_ok=True)
+    (path / theirs).write_text("mine")
+    with pytest.raises(gg.InputError, match="which is not ours"):
+        write(path, spot=90)
+    assert (path / theirs).read_text() == "mine"
+
+
+def fail_once_for_each_tile(folder):
+    """Its memory is on disk, since a retry may run in another process."""
+    write_tile = TileWriter.__call__
+
+    def flaky(self, window, inputs):
+        mark = folder / f"failed-{window[0].start}-{window[1].start}"
+        if not mark.exists():
+            mark.touch()
+            raise OSError(errno.ESTALE, "Stale file handle")
+        write_tile(self, window, inputs)
+
+    return flaky
+
+
+def test_a_passing_error_is_retried(path, monkeypatch):
+    monkeypatch.setattr(TileWriter, "__call__", fail_once_for_each_tile(path.parent))
+    write(path, chunks=60)
+    assert_holds(path)
+
+
+def test_so_it_is_on_a_cluster(path, monkeypatch):
+    monkeypatch.setattr(TileWriter, "__call__", fail_once_for_each_tile(path.parent))
+    with Client(processes=False, n_workers=1, dashboard_address="127.0.0.1:0") as client:
+        write(path, chunks=60, scheduler=client)
+    assert_holds(path)
+    assert len(list(path.parent.glob("failed-*"))) == 4

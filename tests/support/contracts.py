@@ -25,6 +25,7 @@ EXTRAS = {
     "lookback_floating": {"extreme": 95.0},
     "merton_jump": {"jump_intensity": 2.0, "jump_fraction": 0.3},
 }
+CLOSED_FORMS = list(EXTRAS)  # those that the oracle has
 
 
 def inputs_for(model, **changes):

@@ -119,12 +119,12 @@ def merton_jump(sign, spot, strike, expiry, vol, rate, carry, jump_intensity, ju
     return total
 
 
-def greeks(model, contract, digits=70, outputs=ORDERS):
-    """The 13 outputs by central differences, good to about 25 digits of the price."""
+def greeks(model, contract, digits=70, step=1e-15, outputs=ORDERS):
+    """The 13 outputs by central differences, by default good to about 25 digits of the price."""
     price = globals()[model]
     with mp.workdps(digits):
         base = {n: x if isinstance(x, str) else mp.mpf(x) for n, x in contract.items()}
-        level, step = "spot" if "spot" in base else "forward", mp.mpf(10) ** -15
+        level, step = "spot" if "spot" in base else "forward", mp.mpf(step)
         steps = (base[level] * step, base["vol"] * step, base["expiry"] * step, step, step)
 
         @functools.cache
@@ -147,14 +147,17 @@ def greeks(model, contract, digits=70, outputs=ORDERS):
 def value_and_scale(model, contract, digits, outputs):
     """The scale is |f| + Σ|x ∂f/∂x| over expiry, vol, rate, carry and ln(spot/strike). Times a
     precision's epsilon it is one scaled ULP: how far rounding those alone can move f."""
-    values = greeks(model, contract, digits, outputs)
+    values = greeks(model, contract, digits, outputs=outputs)
     scales = {name: abs(value) for name, value in values.items()}
     with mp.workdps(digits):
         nudge = mp.mpf(10) ** -10
         for moved in ("strike", "expiry", "vol", "rate", "carry"):
             size = log(mp.mpf(contract["spot"]) / contract["strike"]) if moved == "strike" else 1
             nudged = greeks(
-                model, contract | {moved: contract[moved] * (1 + nudge * size)}, digits, outputs
+                model,
+                contract | {moved: contract[moved] * (1 + nudge * size)},
+                digits,
+                outputs=outputs,
             )
             for name in scales:
                 scales[name] += abs(nudged[name] - values[name]) / nudge

@@ -8,8 +8,7 @@ import pytest
 from jax.scipy.special import ndtr
 
 import gpugreeks as gg
-from gpugreeks.compiler import derivative, special
-from gpugreeks.validation import reference
+from gpugreeks.compiler import derivative, polynomials
 from tests.support.contracts import CORE, EXTRAS, ONE, assert_close
 
 
@@ -70,8 +69,11 @@ def test_the_callers_contracts_even_at_a_greeks_zero():
     assert report.worst["vanna"].contract["strike"] == strike
 
 
-def test_a_nan_from_autodiff_is_a_failure():
-    assert not gg.verify(gg.bsm, "call", **ONE | {"strike": 100, "expiry": [0, 1]})
+def test_where_autodiff_is_nan_a_contract_is_not_checked():
+    report = gg.verify(gg.bsm, "call", **ONE | {"strike": 100, "expiry": [0, 1]})
+    assert (report.ok, report.not_checked, report.to_dict()["not_checked"]) == (True, 1, 1)
+    assert "ok; 1 not checked" in repr(report)
+    assert not gg.verify(gg.bsm, "call", **ONE | {"strike": 100, "expiry": [0, 0]})
 
 
 def test_the_json_has_what_a_validator_files():
@@ -80,6 +82,7 @@ def test_the_json_has_what_a_validator_files():
     assert set(found["outputs"]["speed"]) == {
         "ok",
         "tolerance",
+        "not_checked",
         "error",
         "analytic",
         "autodiff",
@@ -90,9 +93,8 @@ def test_the_json_has_what_a_validator_files():
 def test_autodiff_uses_none_of_our_polynomials_or_rules(monkeypatch):
     expected = gg.bsm("put", **ONE)
     monkeypatch.setattr(derivative.Derivative, "__call__", None)
-    monkeypatch.setattr(special, "_horner", None)
-    reference.textbook_price.cache_clear()
-    result = gg.autodiff(gg.bsm, "put", **ONE)
+    monkeypatch.setattr(polynomials, "horner", None)
+    result = gg.autodiff(gg.model(gg.bsm.definition.price), "put", **ONE)
     assert isinstance(result.price, float)
     assert_close(result, expected)
 
@@ -136,3 +138,11 @@ def test_greeks_written_for_one_contract_at_a_time():
 def test_greeks_that_check_nothing_cannot_pass(greeks, message):
     with pytest.raises(gg.InputError, match=message):
         gg.verify(gg.bsm, greeks=lambda **_: greeks)
+
+
+@pytest.mark.slow
+def test_pegged_barriers_are_checked_and_pass():
+    pegged = {"spot": 100, "strike": 100, "expiry": 1, "vol": 0.001, "rate": 0.05, "rebate": 1}
+    levels = np.linspace(104, 106, 2000)
+    report = gg.verify(gg.barrier, "call", **pegged, barrier=levels, barrier_type="up_out")
+    assert (report.ok, report.not_checked) == (True, 0)

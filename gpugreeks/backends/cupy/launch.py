@@ -11,12 +11,12 @@ from gpugreeks.arrays.library import Array
 from gpugreeks.compiler.cuda.kernels import (
     Argument,
     Elementwise,
-    Staged,
+    SurfaceKernels,
     flat_kernel,
     staged_kernels,
 )
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 
 Launch: TypeAlias = Callable[[Sequence[Array], Sequence[Array], Array], None]
 
@@ -32,7 +32,6 @@ _FLOAT32_OVERFLOW = 2.0**128 - 2.0**103
 class Launcher:
     def __init__(self, cupy: Any) -> None:
         self.cupy = cupy
-        self._compiled = functools.lru_cache(512)(self._compile)
         self._threads_to_fill = functools.cache(self._count_threads)
 
     def kernel(self, text: Elementwise) -> Callable[..., None]:
@@ -69,7 +68,7 @@ class Launcher:
                 forms.append((k, x.dtype, _axes(x.shape) if may_stage else CELL))
             elif abs(x) >= _FLOAT32_OVERFLOW and dtype == "float32":
                 values[k] = x * math.inf  # CuPy would warn; the kernel reports the infinity
-        self._compiled(program, dtype, *forms)(values, outputs, flag)
+        program.cached(self._compile, dtype, *forms)(values, outputs, flag)
 
     def _compile(self, program: Program, dtype: str, *forms: tuple[int, Any, int]) -> Launch:
         """`forms` has the place, dtype and axes of each input that is an array."""
@@ -81,7 +80,7 @@ class Launcher:
         kernel = self.kernel(flat_kernel(program, dtype, [each.dtype for each in arguments]))
         return lambda inputs, outputs, flag: kernel(*inputs, *outputs, flag)
 
-    def _staged(self, text: Staged, dtype: str) -> Launch:
+    def _staged(self, text: SurfaceKernels, dtype: str) -> Launch:
         fill_table, price_cells = self.kernel(text.terms), self.kernel(text.cells)
         new_array, real = self.cupy.ndarray, np.dtype(dtype)
 

@@ -1,6 +1,5 @@
 """The JAX backend: the same graph under jax.jit, on whatever devices the inputs are."""
 
-import functools
 from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
@@ -19,8 +18,6 @@ except ImportError as error:
     raise BackendUnavailable(f"JAX does not load ({error}); {install_hint('jax')}") from error
 
 from gpugreeks.backends.jax.differentiable import Differentiable
-
-_differentiable = functools.lru_cache(256)(Differentiable)
 
 
 def under_transform(inputs: Sequence[Any]) -> bool:
@@ -44,7 +41,7 @@ class _OnDemand(Mapping[str, Any]):
 
     def __init__(self, job: Job) -> None:
         self.names, self.shape = tuple(job.program.outputs), job.shape
-        self.partials = _differentiable(job.program, job.dtype).partials
+        self.partials = job.program.cached(Differentiable, job.dtype).partials
         self.inputs = [on_device(value, job.dtype) for value in job.inputs]
 
     def _trace(self, names: Sequence[str]) -> dict[str, Any]:
@@ -97,7 +94,7 @@ class JaxBackend(Backend):
             refuse_if_too_large(job, len(job.program.outputs))
         with jax.enable_x64(True):
             inputs = [on_device(value, job.dtype) for value in job.inputs]
-            outputs, illegal = _differentiable(job.program, job.dtype).checked(*inputs)
+            outputs, illegal = job.program.cached(Differentiable, job.dtype).checked(*inputs)
             return self.outcome(job, _broadcast(outputs, job.shape), job.check and bool(illegal))
 
 

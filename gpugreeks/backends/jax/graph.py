@@ -1,13 +1,14 @@
 """Runs a lowered graph on JAX arrays."""
 
 from collections.abc import Callable, Container, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.graph import Expr, variable
+from gpugreeks.compiler.loops import size_of
 from gpugreeks.compiler.schedule import Loop, Step, schedule
 
 Operations = Mapping[str, Callable[..., Any]]
@@ -19,6 +20,7 @@ BASIC_OPERATIONS: dict[str, Callable[..., Any]] = {
     "div": jnp.divide,
     "neg": jnp.negative,
     "abs": jnp.abs,
+    "round": jnp.rint,
     "sqrt": jnp.sqrt,
     "max": lambda a, b: jnp.where(a > b, a, b),
     "min": lambda a, b: jnp.where(a < b, a, b),
@@ -46,41 +48,76 @@ def interpret(
     kept: Container[Expr] = (),
 ) -> list[Any]:
     """The values in `kept` are computed once into memory, not fused into their readers."""
-    values: dict[Expr, Any] = {}
-
-    def compute(step: Step, values: dict[Expr, Any]) -> None:
-        if isinstance(step, Loop):
-            values.update(zip(step.sums, run(step), strict=True))
-        elif step.op == "input":
-            values[step] = inputs[step.detail]
-        elif step.op == "const":
-            values[step] = np.float64(step.detail).astype(dtype)
-        else:
-            values[step] = operations[step.op](*(values[arg] for arg in step.args))
-
-    def run(loop: Loop) -> list[Any]:
-        limit = values[loop.index.args[0]]
-
-        def turn(state: tuple[Any, list[Any], list[Any]]) -> tuple[Any, list[Any], list[Any]]:
-            index, sums, products = state
-            inner = values | {loop.index: index} | dict(zip(loop.products, products, strict=True))
-            for expr in loop.body:
-                if expr.op == "running_product":
-                    inner[expr] = inner[expr] * inner[expr.args[1]]
-                else:
-                    compute(expr, inner)
-            terms = (jnp.where(index < limit, inner[expr.args[1]], 0) for expr in loop.sums)
-            sums = [total + term for total, term in zip(sums, terms, strict=True)]
-            return index + 1, sums, [inner[expr] for expr in loop.products]
-
-        # A loop's state keeps one shape and sharding, so it starts with those of all it reads.
-        zero = jnp.zeros_like(sum(values[arg].astype(dtype) for arg in loop.args))
-        start = jnp.zeros((), dtype), [zero] * len(loop.sums), [zero + 1] * len(loop.products)
-        return jax.lax.while_loop(lambda state: jnp.any(state[0] < limit), turn, start)[1]
-
+    values: dict[Expr, Any] = {variable(name): value for name, value in inputs.items()}
+    interpreter = _Interpreter(dtype, operations)
     with np.errstate(over="ignore"):  # a constant may be infinite in float32
-        for step in schedule(roots):
-            compute(step, values)
+        for step in schedule(roots, given=set(values)):
+            interpreter.compute(step, values)
             if isinstance(step, Expr) and step in kept:
                 values[step] = jax.lax.optimization_barrier(values[step])  # type: ignore[no-untyped-call]
     return [values[root] for root in roots]
+
+
+class _Interpreter:
+    """A table's numbers lie along the first axis of its array."""
+
+    def __init__(self, dtype: str, operations: Operations) -> None:
+        self.dtype, self.operations = dtype, operations
+
+    def compute(self, step: Step, values: dict[Expr, Any]) -> None:
+        if isinstance(step, Loop):
+            values |= self._loop(step, values)
+        elif step.op == "const":
+            values[step] = np.float64(step.detail).astype(self.dtype)
+        elif step.op == "constants":
+            values[step] = jnp.asarray(step.detail.values, self.dtype)
+        elif step.op == "element":
+            (table, *indices), (place, *strides) = step.args, step.detail
+            for index, stride in zip(indices, strides, strict=True):
+                place += values[index].astype("int32") * stride
+            values[step] = jax.lax.dynamic_index_in_dim(values[table], place, keepdims=False)
+        else:
+            details = () if step.detail is None else (step.detail,)
+            values[step] = self.operations[step.op](*(values[arg] for arg in step.args), *details)
+
+    def _loop(self, loop: Loop, outside: dict[Expr, Any]) -> dict[Expr, Any]:
+        # A loop's state keeps one shape and sharding, so it starts with those of all it reads.
+        read = (outside[arg][0] if size_of(arg) else outside[arg] for arg in loop.args)
+        zero = jnp.zeros_like(sum(value.astype(self.dtype) for value in read), self.dtype)
+
+        def spread(expr: Expr, value: Any) -> Any:
+            if size_of(expr):
+                value = jnp.expand_dims(value, range(1, 2 + zero.ndim - value.ndim))
+            return value + zero
+
+        def turn(state: _LoopState) -> _LoopState:
+            values = {arg: outside[arg] for arg in loop.args}
+            values[loop.index] = state.turn.astype(self.dtype)
+            values.update(zip((c.state for c in loop.carried), state.carried, strict=True))
+            for step in loop.body:
+                self.compute(step, values)
+            tables = []
+            for table, numbers in zip(loop.tables, state.tables, strict=True):
+                term = table.args[1]
+                part, width = spread(term, values[term]), size_of(term)
+                part, first = (part, state.turn * width) if width else (part[None], state.turn)
+                tables.append(jax.lax.dynamic_update_slice_in_dim(numbers, part, first, 0))
+            carried = [spread(c.state, values[c.update]) for c in loop.carried]
+            return _LoopState(state.turn + 1, carried, tables)
+
+        start = _LoopState(
+            jnp.zeros((), "int32"),
+            [spread(c.state, outside[c.start]) for c in loop.carried],
+            [spread(table, jnp.zeros(size_of(table), self.dtype)) for table in loop.tables],
+        )
+        count = loop.turns or outside[loop.index.args[0]]
+        end = jax.lax.while_loop(lambda state: jnp.any(state.turn < count), turn, start)
+        ended = dict(zip((c.state for c in loop.carried), end.carried, strict=True))
+        tables = dict(zip(loop.tables, end.tables, strict=True))
+        return tables | {final: ended[final.args[1]] for final in loop.finals}
+
+
+class _LoopState(NamedTuple):
+    turn: Any
+    carried: list[Any]
+    tables: list[Any]

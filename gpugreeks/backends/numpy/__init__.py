@@ -1,6 +1,5 @@
 """The backend that needs only NumPy: one ufunc call per operation, on blocks that fit in cache."""
 
-import functools
 import threading
 
 import numpy as np
@@ -12,8 +11,6 @@ from gpugreeks.backends.protocol import Backend, Job, Outcome
 from gpugreeks.backends.tiles import Tile, run_on_threads
 
 MOST_THREADS = 4  # the interpreter lock is taken between calls, so more would only queue
-
-_kernel = functools.lru_cache(maxsize=256)(Kernel)
 
 
 class NumpyBackend(Backend):
@@ -27,7 +24,7 @@ class NumpyBackend(Backend):
 
         def kernel(tile: Tile) -> bool:
             pool = pools.setdefault(threading.get_ident(), {})
-            return _kernel(job.program, job.dtype, tile.axes)(tile, pool)
+            return job.program.cached(Kernel, job.dtype, tile.axes)(tile, pool)
 
         outputs = host_outputs(job)
         illegal = run_on_threads(

@@ -15,23 +15,23 @@ from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Loop, Stages, Step, results
+from gpugreeks.compiler.schedule import Loop, Step, values_in
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 
 BLOCK_CELLS = 1 << 16  # in smaller ones, threads spend their time passing the interpreter lock
 BYTES_PER_THREAD = 18 << 20
+_LEAST_SPAN = 256  # in fewer, a long loop's time would all go to the interpreter
 
 Slot: TypeAlias = tuple[bool, int]  # a buffer: whether it holds conditions, and its number
 
 
+def _has_buffer(step: Step) -> bool:
+    return isinstance(step, Expr) and step.op in OPERATIONS
+
+
 def _assign_buffers(steps: Sequence[Step], kept: Sequence[Expr]) -> dict[Expr, Slot]:
     """Gives each value a buffer that no living value holds."""
-    order: list[tuple[Expr | None, Sequence[Expr]]] = []
-    for step in steps:
-        if isinstance(step, Loop):
-            order += [(e if e.op in OPERATIONS else None, e.args) for e in step.body]
-            order.append((None, [*step.args, *(e.args[1] for e in step.sums)]))
-        else:
-            order.append((step if step.args else None, step.args))
+    order = [(step if _has_buffer(step) else None, step.args) for step in steps]
     last_use = {arg: k for k, (_, args) in enumerate([*order, (None, kept)]) for arg in args}
     assigned: dict[Expr, Slot] = {}
     free: dict[bool, list[Slot]] = {False: [], True: []}
@@ -39,7 +39,7 @@ def _assign_buffers(steps: Sequence[Step], kept: Sequence[Expr]) -> dict[Expr, S
         for arg in reversed(dict.fromkeys(args)):
             if last_use[arg] == k and arg in assigned:
                 free[arg.is_condition].append(assigned[arg])
-        if expr is not None:
+        if isinstance(expr, Expr):
             spare = free[expr.is_condition]
             assigned[expr] = spare.pop() if spare else (expr.is_condition, k)
     return assigned
@@ -56,15 +56,20 @@ def _ufunc_settings() -> Iterator[None]:
             np.setbufsize(usual)
 
 
+def _rows_of(value: Any, rows: slice) -> Any:
+    if isinstance(value, list):
+        return [_rows_of(number, rows) for number in value]
+    return value[rows] if np.ndim(value) else value
+
+
 class Kernel:
     def __init__(self, program: Program, dtype: str, axes: tuple[int, ...]) -> None:
         self.inputs, self.dtype = program.inputs, np.dtype(dtype)
-        self.lowered = lowered = lower(program, dtype, OPERATIONS)
-        self.outputs = lowered.unmasked()
-        wanted = [lowered.unusable, *(expr for expr, _ in self.outputs)]
-        stages = Stages([*wanted, lowered.illegal], dict(zip(program.inputs, axes, strict=True)))
-        always, self.rarely = stages.cells_for(wanted)
-        self.steps, self.axes = stages.steps | {CELL: always}, stages.axes
+        axes_by_name = dict(zip(program.inputs, axes, strict=True))
+        self.staged = lower(program, dtype, OPERATIONS).staged(axes_by_name)
+        stages, self.outputs, unusable, _, always, self.rarely = self.staged
+        wanted = [unusable, *(expr for expr, _ in self.outputs)]
+        self.steps = stages.steps | {CELL: always}
         self.leaves = {
             axis: [step for step in steps if isinstance(step, Expr) and not step.args]
             for axis, steps in stages.steps.items()
@@ -75,13 +80,13 @@ class Kernel:
         self.by_row = stages.handed_to_cells(ROW)
         # Hoisted terms keep all their temporaries, so their spans are bounded too.
         budget = BYTES_PER_THREAD // self.dtype.itemsize
-        self.cells = min(BLOCK_CELLS, budget * 3 // 4 // (len(set(self.buffers.values())) + 1))
-        self.span = {axis: budget // 8 // (self._count(axis) + 1) for axis in (ROW, COLUMN)}
-
-    def _count(self, axes: int) -> int:
-        return sum(
-            len(s.body) if isinstance(s, Loop) else len(results(s)) for s in self.steps[axes]
-        )
+        in_loops = sum(values_in(step) for step in always if isinstance(step, Loop))
+        held = len(set(self.buffers.values())) + in_loops + 1
+        self.cells = min(BLOCK_CELLS, budget * 3 // 4 // held)
+        self.span = {
+            axis: max(budget // 8 // (sum(map(values_in, self.steps[axis])) + 1), _LEAST_SPAN)
+            for axis in (ROW, COLUMN)
+        }
 
     def __call__(self, tile: Tile, pool: dict[Slot, HostArray]) -> bool:
         """`pool` keeps a thread's buffers from tile to tile."""
@@ -110,7 +115,8 @@ class Kernel:
                     columns = slice(left, left + width)
                     self._stage(COLUMN, tile, (..., columns), values, {})
                     for row in range(0, min(band, tile.rows - top), height):
-                        values |= {expr: x[row : row + height] for expr, x in by_row.items()}
+                        rows = slice(row, row + height)
+                        values |= {expr: _rows_of(x, rows) for expr, x in by_row.items()}
                         block = (slice(top + row, top + row + height), columns)
                         targets = [output[block] for output in tile.outputs]
                         direct = {expr: targets[k] for expr, k in self.in_place.items()}
@@ -127,14 +133,17 @@ class Kernel:
         buffers: dict[Expr, HostArray],
     ) -> None:
         for leaf in self.leaves[axes]:
+            if leaf.op == "constants":
+                values[leaf] = leaf.detail.values.astype(self.dtype)
+                continue
             given = leaf.op == "input"
             value = tile.inputs[self.inputs.index(leaf.detail)] if given else leaf.detail
             values[leaf] = np.array(value, self.dtype) if axes == SCALAR else value[part]
-        compute(self.steps[axes], values, buffers)
+        compute(self.steps[axes], values, buffers, self.dtype.type)
 
     def _finish(self, values: dict[Expr, Any], targets: list[HostArray]) -> bool:
         """Fills the outputs that were not computed in place, and says if an input was illegal."""
-        unusable = values[self.lowered.unusable]
+        unusable = values[self.staged.unusable]
         suspect = bool(unusable.any())
         for (expr, _), target in zip(self.outputs, targets, strict=True):
             if values[expr] is not target:
@@ -143,5 +152,5 @@ class Kernel:
             return False
         for (_, masked), target in zip(self.outputs, targets, strict=True):
             np.copyto(target, np.nan, where=unusable & masked)
-        compute(self.rarely, values, {})
-        return bool(values[self.lowered.illegal].any())
+        compute(self.rarely, values, {}, self.dtype.type)
+        return bool(values[self.staged.illegal].any())

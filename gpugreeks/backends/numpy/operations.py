@@ -1,5 +1,7 @@
 """NumPy for each operation, writing into a buffer where there is one."""
 
+import copy
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -74,6 +76,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "div": np.divide,
     "neg": np.negative,
     "abs": np.absolute,
+    "round": np.rint,
     "sqrt": np.sqrt,
     "max": _clamp(np.maximum, np.greater),
     "min": _clamp(np.minimum, np.less),
@@ -99,28 +102,45 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def compute(steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, HostArray]) -> None:
-    """Threads queue for the interpreter between calls, so the usual case is spelled out."""
+def compute(
+    steps: Sequence[Step], values: dict[Expr, Any], buffers: dict[Expr, HostArray], number: type
+) -> None:
+    """`number` makes a scalar of the precision. A table's value is a list of arrays."""
     for step in steps:
         if isinstance(step, Loop):
-            _loop(step, values, buffers)
-        elif len(args := step.args) == 2:
+            _loop(step, values, number)
+        elif step.op == "element":
+            values[step] = _element(step, values)
+        elif len(args := step.args) == 2:  # spelled out, as threads queue for the interpreter
             a, b = args
             values[step] = OPERATIONS[step.op](values[a], values[b], out=buffers.get(step))
         elif args:
             values[step] = OPERATIONS[step.op](*map(values.get, args), out=buffers.get(step))
 
 
-def _loop(loop: Loop, values: dict[Expr, Any], buffers: dict[Expr, HostArray]) -> None:
-    limit = values[loop.index.args[0]]
-    number = limit.dtype.type
-    values |= dict.fromkeys(loop.sums, number(0)) | dict.fromkeys(loop.products, number(1))
-    for index in range(int(np.ceil(np.fmax.reduce(limit, axis=None, initial=1)))):
-        values[loop.index] = number(index)
-        for expr in loop.body:
-            if expr.op == "running_product":
-                values[expr] = values[expr] * values[expr.args[1]]
-            else:
-                compute([expr], values, buffers)
-        for expr in loop.sums:
-            values[expr] = values[expr] + np.where(index < limit, values[expr.args[1]], 0)
+def _element(expr: Expr, values: dict[Expr, Any]) -> Any:
+    (table, *indices), (place, *strides) = expr.args, expr.detail
+    for index, stride in zip(indices, strides, strict=True):
+        place += int(values[index]) * stride
+    return values[table][place]
+
+
+def _loop(loop: Loop, outside: dict[Expr, Any], number: type) -> None:
+    values = {arg: outside[arg] for arg in loop.args}
+    values |= {state: outside[start] for state, start, _ in loop.carried}
+    tables: dict[Expr, list[Any]] = {table: [] for table in loop.tables}
+    turns = loop.turns or math.ceil(np.fmax.reduce(outside[loop.index.args[0]], None, initial=1))
+
+    def kept(expr: Expr) -> Any:
+        """An array from outside may be a buffer, which will soon hold something else."""
+        return copy.deepcopy(values[expr]) if expr in copied else values[expr]
+
+    copied = set(loop.args).intersection(loop.ends)
+    for turn in range(turns):
+        values[loop.index] = number(turn)
+        compute(loop.body, values, {}, number)
+        for table, numbers in tables.items():
+            term = kept(table.args[1])
+            numbers += term if isinstance(term, list) else [term]
+        values |= {state: kept(update) for state, _, update in loop.carried}
+    outside |= tables | {final: values[final.args[1]] for final in loop.finals}

@@ -1,17 +1,15 @@
 """The default CPU backend: one fused vector kernel, compiled through LLVM and run on threads."""
 
-import functools
-
 import numpy as np
 
 from gpugreeks.backends.allocation import host_outputs
-from gpugreeks.backends.protocol import Backend, Job, Outcome
+from gpugreeks.backends.protocol import Backend, Direct, Job, Outcome
 from gpugreeks.backends.simd.direct import direct
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import Kernel
 from gpugreeks.backends.tiles import Tile, run_on_threads
-from gpugreeks.compiler.graph import lock
-from gpugreeks.compiler.schedule import CELL, SCALAR
+from gpugreeks.compiler.program import Program
+from gpugreeks.compiler.stages import CELL, SCALAR
 
 
 class SimdBackend(Backend):
@@ -19,8 +17,15 @@ class SimdBackend(Backend):
 
     def __init__(self, processor: Processor | None = None) -> None:
         self.processor = processor or Processor.host()
-        self.kernel = functools.lru_cache(512)(functools.partial(Kernel, self.processor))
-        self.direct = functools.lru_cache(512)(functools.partial(direct, self.kernel))
+
+    def _compile(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Kernel:
+        return Kernel(self.processor, program, dtype, axes)
+
+    def kernel(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Kernel:
+        return program.cached(self._compile, dtype, axes)
+
+    def direct(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Direct:
+        return program.cached(direct, dtype, axes, self.kernel)
 
     def describe(self) -> str:
         return f"{self.processor.vectors[0]} on {self.processor.name}"
@@ -34,9 +39,7 @@ class SimdBackend(Backend):
                 return Outcome(*done, self.name)
 
         def run_tile(tile: Tile) -> bool:
-            with lock:  # one thread compiles while the others wait
-                kernel = self.kernel(job.program, job.dtype, tile.axes)
-            return kernel.run(tile)
+            return self.kernel(job.program, job.dtype, tile.axes).run(tile)
 
         outputs = host_outputs(job)
         return self.outcome(job, outputs, run_on_threads(job, outputs, run_tile))

@@ -12,7 +12,7 @@ from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends.protocol import Direct
 from gpugreeks.backends.simd.kernel import Kernel
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import SCALAR
+from gpugreeks.compiler.stages import SCALAR
 
 DIRECT_WORK = 1 << 21  # operations; up to here, cutting tiles would cost as much as the work
 
@@ -20,7 +20,7 @@ _address, _first_byte = ctypes.addressof, ctypes.c_char.from_buffer  # far quick
 
 
 def direct(
-    compiler: Callable[..., Kernel], program: Program, dtype: str, axes: tuple[int, ...]
+    program: Program, dtype: str, axes: tuple[int, ...], compiler: Callable[..., Kernel]
 ) -> Direct:
     names, real = tuple(program.outputs), np.dtype(dtype)
     arrays = [k for k, axis in enumerate(axes) if axis != SCALAR]

@@ -1,6 +1,8 @@
 """Turns LLVM IR into a callable for one kind of processor."""
 
 import ctypes
+import sys
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +10,8 @@ from typing import Any
 from gpugreeks.compiler.graph import lock
 from gpugreeks.errors import BackendUnavailable
 
+# On Windows only the default gives the kind of object file that the engine can load.
+_CODE_MODEL = "jitdefault" if sys.platform == "win32" else "small"
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p)  # calls release the GIL
 
 
@@ -17,6 +21,11 @@ def _llvm() -> Any:
     except (ImportError, OSError) as error:
         raise BackendUnavailable(f"LLVM does not load ({error}); pip install llvmlite") from error
     return binding
+
+
+def _release(engine: Any, module: Any) -> None:
+    """`module` keeps the context until the engine is gone."""
+    engine.close()
 
 
 @dataclass(frozen=True)
@@ -50,9 +59,14 @@ class Processor:
     def _prepare(self, source: str) -> tuple[Any, Any]:
         llvm = _llvm()
         machine = llvm.Target.from_triple(self.triple).create_target_machine(
-            cpu=self.name, features=self.features, opt=2, codemodel="small", reloc="pic", jit=True
+            cpu=self.name,
+            features=self.features,
+            opt=2,
+            codemodel=_CODE_MODEL,
+            reloc="pic",
+            jit=True,
         )
-        module = llvm.parse_assembly(source)
+        module = llvm.parse_assembly(source, llvm.create_context())  # the global one never shrinks
         module.triple, module.data_layout = self.triple, str(machine.target_data)
         module.verify()
         return module, machine
@@ -64,8 +78,12 @@ class Processor:
 
     def compile(self, source: str) -> Callable[[bytes], int]:
         with lock:
-            engine = _llvm().create_mcjit_compiler(*self._prepare(source))
+            module, machine = self._prepare(source)
+            # llvmlite's own memory manager keeps the constants within reach of the code.
+            engine = _llvm().create_mcjit_compiler(module, machine, use_lmm=True)
             engine.finalize_object()
             function: Any = _SIGNATURE(engine.get_function_address("kernel"))
-        function.engine = engine  # the code lives only as long as its engine
+        # The code lives as long as its engine. Held by the function itself, the engine could be
+        # collected in a cycle after the context that it needs.
+        weakref.finalize(function, _release, engine, module).atexit = False
         return function  # type: ignore[no-any-return]

@@ -8,7 +8,7 @@ from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.llvm.kernel import print_kernel
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import SCALAR
+from gpugreeks.compiler.stages import SCALAR
 
 LARGE_PROGRAM = 1200
 

@@ -3,7 +3,8 @@
 import textwrap
 
 from gpugreeks.compiler.cuda import special
-from gpugreeks.compiler.cuda.statements import C_TYPES, NATIVE, Statements, identifier
+from gpugreeks.compiler.cuda.expressions import C_TYPES, NATIVE, identifier
+from gpugreeks.compiler.cuda.statements import Statements
 from gpugreeks.compiler.cuda.text import function, guarded, in_namespace
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program

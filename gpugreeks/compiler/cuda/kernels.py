@@ -1,16 +1,20 @@
 """The text of CuPy elementwise kernels for a program: flat, or staged over rows and columns."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from gpugreeks.compiler.cuda.expressions import C_TYPES, NATIVE
 from gpugreeks.compiler.cuda.header import function_name, print_header
 from gpugreeks.compiler.cuda.special import print_special_functions
-from gpugreeks.compiler.cuda.statements import C_TYPES, NATIVE, Statements
+from gpugreeks.compiler.cuda.statements import Statements
 from gpugreeks.compiler.cuda.text import indented
 from gpugreeks.compiler.graph import Expr, variable
+from gpugreeks.compiler.loops import size_of
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages, schedule
+from gpugreeks.compiler.schedule import schedule
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 
 _FLAG = "raw int32 _flag"
 _INDEX = {SCALAR: "0", ROW: "_row", COLUMN: "_column", CELL: "_cell"}
@@ -34,7 +38,7 @@ class Elementwise(NamedTuple):
     reads: tuple[int, ...]
 
 
-class Staged(NamedTuple):
+class SurfaceKernels(NamedTuple):
     """A kernel that fills a table of per-row and per-column terms, and one that reads it."""
 
     terms: Elementwise
@@ -61,13 +65,13 @@ def flat_kernel(program: Program, dtype: str, types: Sequence[str]) -> Elementwi
     )
 
 
-def staged_kernels(program: Program, dtype: str, arguments: Sequence[Argument]) -> Staged:
+def staged_kernels(program: Program, dtype: str, arguments: Sequence[Argument]) -> SurfaceKernels:
     surface = _Surface(program, dtype, arguments)
-    return Staged(
+    return SurfaceKernels(
         surface.terms_kernel(),
         surface.cells_kernel(),
-        len(surface.terms[ROW]),
-        len(surface.terms[COLUMN]),
+        surface.width[ROW],
+        surface.width[COLUMN],
     )
 
 
@@ -77,17 +81,13 @@ class _Surface:
 
     def __init__(self, program: Program, dtype: str, arguments: Sequence[Argument]) -> None:
         self.program, self.dtype, self.arguments = program, dtype, arguments
-        self.lowered = lower(program, dtype, NATIVE)
-        self.outputs = self.lowered.unmasked()
-        self.always = [self.lowered.unusable, *(expr for expr, _ in self.outputs)]
         self.axes = [argument.axes or SCALAR for argument in arguments]
-        self.stages = Stages(
-            [*self.always, self.lowered.illegal], dict(zip(program.inputs, self.axes, strict=True))
-        )
-        self.terms = {
-            ROW: self.stages.handed_to_cells(ROW),
-            COLUMN: self.stages.handed_to_cells(SCALAR) + self.stages.handed_to_cells(COLUMN),
-        }
+        lowered = lower(program, dtype, NATIVE)
+        self.names = lowered.names
+        self.staged = lowered.staged(dict(zip(program.inputs, self.axes, strict=True)))
+        handed = self.staged.stages.handed_to_cells
+        self.terms = {ROW: handed(ROW), COLUMN: handed(SCALAR) + handed(COLUMN)}
+        self.width = {axes: sum(map(_room, terms)) for axes, terms in self.terms.items()}
 
     def terms_kernel(self) -> Elementwise:
         """Runs on a thread for each row, and then one for each column."""
@@ -107,7 +107,7 @@ class _Surface:
     def cells_kernel(self) -> Elementwise:
         """Runs on `_bands` threads for each column. Each keeps its column's terms in registers and
         takes every `_bands`th row, so the threads of a warp store side by side at any width."""
-        body = Statements(self.dtype, self.lowered.names)
+        body = Statements(self.dtype, self.names)
         body.lines += [
             "const long long _rows = _out0.shape()[0], _columns = _out0.shape()[1];",
             "const long long _first = i / _columns, _column = i - _first * _columns;",
@@ -120,41 +120,51 @@ class _Surface:
             self._read_inputs(body, CELL)
             self._price_cell(body)
         inputs = ["int64 _bands", f"raw {self.dtype} _terms"]
-        outputs = [f"raw {self.dtype} _out{k}" for k in range(len(self.outputs))]
+        outputs = [f"raw {self.dtype} _out{k}" for k in range(len(self.staged.outputs))]
         return self._kernel("cells", (CELL,), inputs, [*outputs, _FLAG], body.lines)
 
     def _price_cell(self, body: Statements) -> None:
         """Only a cell with a missing or illegal input pays to tell which, and to write NaN."""
-        usual, rare = self.stages.cells_for(self.always)
-        body.compute(usual, [*self.always, *(arg for step in rare for arg in step.args)])
-        for k, (expr, _) in enumerate(self.outputs):
+        _, outputs, unusable, _, usual, rare = self.staged
+        read_later = (arg for step in rare for arg in step.args)
+        body.compute(usual, [unusable, *(output.value for output in outputs), *read_later])
+        for k, (expr, _) in enumerate(self.staged.outputs):
             body.lines.append(f"_out{k}[_cell] = {body.code(expr)};")
-        with body.block(f"if ({body.code(self.lowered.unusable)})"):
-            for k, (_, is_masked) in enumerate(self.outputs):
+        with body.block(f"if ({body.code(self.staged.unusable)})"):
+            for k, (_, is_masked) in enumerate(self.staged.outputs):
                 if is_masked:
                     body.lines.append(f"_out{k}[_cell] = not_a_number<{body.real}>();")
-            body.compute(rare, [self.lowered.illegal])
-            body.lines.append(f"if ({body.code(self.lowered.illegal)}) _flag[0] = 1;")
+            body.compute(rare, [self.staged.illegal])
+            body.lines.append(f"if ({body.code(self.staged.illegal)}) _flag[0] = 1;")
 
     def _fill(self, axes: int) -> list[str]:
-        body, terms = Statements(self.dtype, self.lowered.names), self.terms[axes]
+        body, terms = Statements(self.dtype, self.names), self.terms[axes]
         self._read_inputs(body, SCALAR)
         self._read_inputs(body, axes)
         body.compute(schedule(terms), terms)
-        stores = [f"{place} = {body.code(term)};" for term, place in self._places(axes)]
-        return body.lines + stores
+        for term, first in self._offsets(axes):
+            if size_of(term):
+                body.copy(term, self._place(axes, f"({first} + _k)"))
+            else:
+                body.lines.append(f"{self._place(axes, first)} = {body.code(term)};")
+        return body.lines
 
-    def _places(self, axes: int) -> list[tuple[Expr, str]]:
-        per_row = len(self.terms[ROW])
+    def _offsets(self, axes: int) -> Iterable[tuple[Expr, int]]:
+        terms = self.terms[axes]
+        return zip(terms, itertools.accumulate(map(_room, terms), initial=0), strict=False)
+
+    def _place(self, axes: int, offset: int | str) -> str:
         if axes == ROW:
-            place = f"_terms[_row * {per_row} + {{}}]"
-        else:
-            place = f"_terms[_rows * {per_row} + {{}} * _columns + _column]"
-        return [(term, place.format(k)) for k, term in enumerate(self.terms[axes])]
+            return f"_terms[_row * {self.width[ROW]} + {offset}]"
+        return f"_terms[_rows * {self.width[ROW]} + {offset} * _columns + _column]"
 
     def _read_terms(self, body: Statements, axes: int) -> None:
-        for term, place in self._places(axes):
-            body.declare(term, place)
+        for term, first in self._offsets(axes):
+            if size_of(term):
+                stride = "_columns" if axes == COLUMN else None
+                body.declare_table(term, self._place(axes, first), stride)
+            else:
+                body.declare(term, self._place(axes, first))
 
     def _read_inputs(self, body: Statements, axes: int) -> None:
         for k, name in enumerate(self.program.inputs):
@@ -183,3 +193,7 @@ class _Surface:
             preamble=print_special_functions(),
             reads=reads,
         )
+
+
+def _room(term: Expr) -> int:
+    return max(size_of(term), 1)

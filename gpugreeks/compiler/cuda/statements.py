@@ -1,106 +1,67 @@
-"""C++ for each operation, and readable statements from a list of steps."""
+"""Readable C++ statements from a list of steps."""
 
 import contextlib
-import math
-import re
+import textwrap
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-import numpy as np
-
+from gpugreeks.compiler.cuda import expressions
+from gpugreeks.compiler.cuda.expressions import C_TYPES, Text, identifier
 from gpugreeks.compiler.cuda.text import indented
-from gpugreeks.compiler.graph import ZERO, Expr
-from gpugreeks.compiler.schedule import Loop, Step
+from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.loops import size_of
+from gpugreeks.compiler.schedule import Loop, Step, operations_in
 
-C_TYPES = {"float64": "double", "float32": "float"}
-
-CHOICE, LOGIC, COMPARISON, SUM, PRODUCT, UNARY, ATOM = range(7)  # how tightly each binds
-OPERATORS = {
-    "add": ("+", SUM),
-    "sub": ("-", SUM),
-    "mul": ("*", PRODUCT),
-    "div": ("/", PRODUCT),
-    "lt": ("<", COMPARISON),
-    "le": ("<=", COMPARISON),
-    "eq": ("==", COMPARISON),
-    "xor": ("!=", COMPARISON),
-    "and": ("&&", LOGIC),
-    "or": ("||", LOGIC),
-}
-PREFIXES = {"neg": "-", "not": "!"}
-# {f} is the suffix of the C library's float functions.
-LIBRARY = {op: op + "{f}" for op in ("exp", "expm1", "log", "log1p", "sqrt", "fma")}
-LIBRARY |= {"abs": "fabs{f}", "exp_decay": "exp{f}", "expm1_decay": "expm1{f}"}
-HELPERS = {"max": "larger", "min": "smaller", "isnan": "is_nan", "poison": "nan_if"}
-HELPERS |= {op: op for op in ("mantissa", "exponent", "times", "log_ratio", "mills")}
-HELPERS |= {op: op for op in ("npdf", "mills_pair")}
-NATIVE = frozenset({*OPERATORS, *PREFIXES, *LIBRARY, *HELPERS, "select"})
-
-_WORDS_IN_USE = """
-    alignas alignof and asm auto bool break case catch char class compl const continue default
-    delete do double else enum explicit export extern false float for friend goto if inline int
-    long mutable namespace new not operator or private protected public register return short
-    signed sizeof static struct switch template this throw true try typedef typeid typename union
-    unsigned using virtual void volatile while xor errno linux unix NAN INFINITY NULL
-    i n row column out infinity not_a_number MillsPair
-"""
-_RESERVED = {
-    *_WORDS_IN_USE.split(),
-    *(name.format(f=f) for name in LIBRARY.values() for f in ("", "f")),
-    *HELPERS.values(),
-}
 _LONGEST_INLINED = 56
-
-
-def identifier(name: str, taken: Collection[str] = ()) -> str:
-    """`name`, changed as little as C++ demands."""
-    stem = re.sub(r"\W", "_", name, flags=re.ASCII).strip("_") or "x"
-    candidates = (stem if k == 1 else f"{stem}_{k}" for k in range(1, len(taken) + 3))
-    return next(c for c in candidates if c not in _RESERVED and c not in taken)
-
-
-class _Text(NamedTuple):
-    code: str
-    binding: int = ATOM
-
-    def within(self, binding: int) -> str:
-        return self.code if self.binding >= binding else f"({self.code})"
+_LONGEST_UNROLLED = 500  # operations; a longer loop would only slow the compiler
 
 
 class Statements:
     """The body of one function. A value gets a variable if it has a name or a second use."""
 
     def __init__(self, dtype: str, names: Mapping[Expr, str]) -> None:
-        self.real, self.suffix = C_TYPES[dtype], "f" if dtype == "float32" else ""
-        self.names = names
+        self.dtype, self.real, self.names = dtype, C_TYPES[dtype], names
         self.lines: list[str] = []
-        self._texts: dict[Expr, _Text] = {}
-        self._taken: set[str] = set()
+        self._texts: dict[Expr, Text] = {}
+        self._counters: dict[Expr, str] = {}  # each open loop's index, as an integer
+        self._strides: dict[Expr, str] = {}  # of tables whose numbers do not lie side by side
         self._records: dict[str, str] = {}
+        self._taken: set[str] = set()
         self._unnamed = 0
 
-    def bind(self, expr: Expr) -> str:
+    def bind(self, expr: Expr, wanted: str | None = None) -> str:
         """A new variable's name, which stands for `expr` from here on."""
-        wanted = expr.detail if expr.op == "input" else self.names.get(expr)
+        wanted = expr.detail if expr.op == "input" else self.names.get(expr, wanted)
         if wanted is None:
             self._unnamed += 1
             wanted = f"{'is' if expr.is_condition else 't'}{self._unnamed}"
-        name = identifier(wanted, self._taken)
-        self._taken.add(name)
-        self._texts[expr] = _Text(name)
-        return name
+        self._texts[expr] = Text(self._new_name(wanted))
+        return self.code(expr)
 
     def declare(self, expr: Expr, code: str) -> None:
         kind = "bool" if expr.is_condition else self.real
         self.lines.append(f"const {kind} {self.bind(expr)} = {code};")
 
+    def declare_table(self, table: Expr, first: str, stride: str | None) -> None:
+        self.lines.append(f"const {self.real}* {self.bind(table)} = &{first};")
+        if stride is not None:
+            self._strides[table] = stride
+
+    def copy(self, table: Expr, target: str) -> None:
+        """`target` is the place of number `_k`."""
+        count, source = size_of(table), self._at(table, "_k")
+        self.lines.append(f"for (int _k = 0; _k < {count}; ++_k) {target} = {source};")
+
     @contextlib.contextmanager
     def block(self, head: str) -> Iterator[None]:
+        """What is declared inside is forgotten after it."""
         self.lines.append(f"{head} {{")
-        first, records = len(self.lines), dict(self._records)
+        first, outside = len(self.lines), (self._texts, self._counters, self._records)
+        self._texts, self._counters = dict(self._texts), dict(self._counters)
+        self._records = dict(self._records)
         yield
-        self.lines[first:], self._records = [*indented(self.lines[first:]), "}"], records
+        self.lines[first:] = [*indented(self.lines[first:]), "}"]
+        self._texts, self._counters, self._records = outside
 
     def code(self, expr: Expr) -> str:
         return self._text(expr).code
@@ -111,69 +72,104 @@ class Statements:
             uses.update(step.args)
             if isinstance(step, Loop):  # what it reads must not be computed again on each turn
                 uses.update(step.args)
+            for table in (arg for arg in step.args if arg.op == "constants"):
+                self._constants(table)
         for step in steps:
             if isinstance(step, Loop):
                 self._loop(step)
             elif step.args:
                 self._step(step, shared=uses[step] > 1)
 
+    def _new_name(self, wanted: str) -> str:
+        name = identifier(wanted, self._taken)
+        self._taken.add(name)
+        return name
+
+    def _text(self, expr: Expr) -> Text:
+        if expr.op == "const":
+            return expressions.constant(expr.detail, self.dtype)
+        return self._texts[expr]
+
     def _step(self, expr: Expr, shared: bool) -> None:
-        text = self._texts[expr] = self._operation(expr)
-        if expr.detail is not None:  # a part of a record, which has its name already
-            return
-        if shared or expr in self.names or len(text.code) > _LONGEST_INLINED:
-            self.declare(expr, text.code)
-
-    def _loop(self, loop: Loop) -> None:
-        starts = dict.fromkeys(loop.sums, 0) | dict.fromkeys(loop.products, 1)
-        self.lines += [f"{self.real} {self.bind(e)} = {start};" for e, start in starts.items()]
-        index, limit = self.bind(loop.index), self.code(loop.index.args[0])
-        uses = Counter(arg for expr in (*loop.body, *loop.sums) for arg in expr.args)
-        with self.block(f"for ({self.real} {index} = 0; {index} < {limit}; ++{index})"):
-            for expr in (*loop.body, *loop.sums):
-                if expr in starts:
-                    update = "+=" if expr.op == "sum" else "*="
-                    self.lines.append(f"{self.code(expr)} {update} {self.code(expr.args[1])};")
-                else:
-                    self._step(expr, shared=uses[expr] > 1)
-
-    def _text(self, expr: Expr) -> _Text:
-        return self._constant(expr.detail) if expr.op == "const" else self._texts[expr]
-
-    def _constant(self, value: float) -> _Text:
-        with np.errstate(over="ignore"):
-            rounded = np.float32(value) if self.suffix else np.float64(value)
-        if math.isfinite(rounded):
-            code = str(abs(rounded)) + self.suffix
+        if expr.op == "element":
+            text = Text(self._at(expr.args[0], self._position(expr)))
         else:
-            code = f"{'not_a_number' if math.isnan(value) else 'infinity'}<{self.real}>()"
-        return _Text("-" + code, UNARY) if value < 0 else _Text(code)
-
-    def _operation(self, expr: Expr) -> _Text:
-        args = [self._text(arg) for arg in expr.args]
-        if expr.op in OPERATORS:
-            symbol, binding = OPERATORS[expr.op]
-            # Brackets stay on the right, since floating-point arithmetic is not associative.
-            chains = binding > COMPARISON or (binding == LOGIC and expr.args[0].op == expr.op)
-            left, right = (
-                args[0].within(binding if chains else binding + 1),
-                args[1].within(binding + 1),
-            )
-            return _Text(f"{left} {symbol} {right}", binding)
-        if expr.op in PREFIXES:
-            return _Text(PREFIXES[expr.op] + args[0].within(ATOM), UNARY)
-        if expr.op == "select":
-            return _Text("{} ? {} : {}".format(*(arg.within(LOGIC) for arg in args)), CHOICE)
-        if expr.op == "npdf" and expr.args[1] is ZERO:
-            args.pop()
-        function = (LIBRARY | HELPERS)[expr.op].format(f=self.suffix)
-        call = f"{function}({', '.join(arg.code for arg in args)})"
-        return _Text(call if expr.detail is None else f"{self._record(call)}.{expr.detail}")
+            text = expressions.operation(expr, [self._text(arg) for arg in expr.args], self.dtype)
+        if expr.op == "mills_pair":
+            self._texts[expr] = Text(f"{self._record(text.code)}.{expr.detail}")
+        elif shared or expr in self.names or len(text.code) > _LONGEST_INLINED:
+            self.declare(expr, text.code)
+        else:
+            self._texts[expr] = text
 
     def _record(self, call: str) -> str:
         """The variable that holds all the parts of a function's result."""
         if call not in self._records:
-            name = self._records[call] = identifier("ratios", self._taken)
-            self._taken.add(name)
-            self.lines.append(f"const auto {name} = {call};")
+            self._records[call] = self._new_name("ratios")
+            self.lines.append(f"const auto {self._records[call]} = {call};")
         return self._records[call]
+
+    def _constants(self, table: Expr) -> None:
+        if table not in self._texts:
+            numbers = (expressions.constant(x, self.dtype).code for x in table.detail.values)
+            self.lines.append(
+                f"static const {self.real} {self.bind(table, table.detail.name)}[] = {{"
+            )
+            self.lines += [
+                *indented(textwrap.wrap(", ".join(numbers), 92, break_on_hyphens=False)),
+                "};",
+            ]
+
+    def _position(self, element: Expr) -> str:
+        offset, *strides = element.detail
+        counters = (self._counters[index] for index in element.args[1:])
+        terms = [x if n == 1 else f"{n} * {x}" for x, n in zip(counters, strides, strict=True)]
+        return " + ".join([*terms, str(offset)] if offset or not terms else terms)
+
+    def _at(self, table: Expr, position: str) -> str:
+        if table in self._strides:
+            position = f"({position}) * {self._strides[table]}"
+        return f"{self.code(table)}[{position}]"
+
+    def _loop(self, loop: Loop) -> None:
+        for table in loop.tables:
+            self.lines.append(f"{self.real} {self.bind(table)}[{size_of(table)}];")
+        for state, start, _ in loop.carried:
+            self._start(state, start)
+        counter = self._new_name(loop.index.detail)
+        count = loop.turns or self.code(loop.index.args[0])
+        if operations_in(loop) > _LONGEST_UNROLLED:
+            self.lines.append("GPUGREEKS_DO_NOT_UNROLL")
+        with self.block(f"for (int {counter} = 0; {counter} < {count}; ++{counter})"):
+            self._counters[loop.index] = counter
+            self._texts[loop.index] = Text(f"{self.real}({counter})")
+            self.compute(loop.body, loop.ends)
+            self._end_turn(loop, counter)
+        for final in loop.finals:
+            self._texts[final] = self._texts[final.args[1]]
+
+    def _start(self, state: Expr, start: Expr) -> None:
+        name = self.bind(state, state.args[-1].detail[0])
+        if size_of(state):
+            self.lines.append(f"{self.real} {name}[{size_of(state)}];")
+            self.copy(start, f"{name}[_k]")
+        else:
+            self.lines.append(f"{self.real} {name} = {self.code(start)};")
+
+    def _end_turn(self, loop: Loop, counter: str) -> None:
+        for table in loop.tables:
+            if width := size_of(term := table.args[1]):
+                self.copy(term, f"{self.code(table)}[{width} * {counter} + _k]")
+            else:
+                self.lines.append(f"{self.code(table)}[{counter}] = {self.code(term)};")
+        # No state may change until every update has read it.
+        assignments = []
+        for state, _, update in loop.carried:
+            if not size_of(state):
+                following = self._new_name(f"next_{self.code(state)}")
+                self.lines.append(f"const {self.real} {following} = {self.code(update)};")
+                assignments.append(f"{self.code(state)} = {following};")
+        for state, _, update in loop.carried:
+            if size_of(state):
+                self.copy(update, f"{self.code(state)}[_k]")
+        self.lines += assignments

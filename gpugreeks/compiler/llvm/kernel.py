@@ -12,15 +12,18 @@ It returns 1 if it met an illegal input.
             for each vector of cells: cell terms, stores
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.llvm.memory import MemoryWriter, Span
 from gpugreeks.compiler.llvm.vectors import NATIVE
+from gpugreeks.compiler.loops import size_of
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import CELL, COLUMN, ROW, SCALAR, Stages, Step, interleaved
+from gpugreeks.compiler.schedule import interleaved
+from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 
 STRIP_BYTES = 288 * 1024  # on the stack, of which a thread may have only 512 kB
 
@@ -33,15 +36,15 @@ def print_kernel(program: Program, dtype: str, axes: Sequence[int], lanes: int) 
 class _Kernel(MemoryWriter):
     def __init__(self, program: Program, dtype: str, axes: Sequence[int], lanes: int) -> None:
         super().__init__(dtype, lanes)
-        self.lowered = lowered = lower(program, dtype, NATIVE)
-        self.outputs = lowered.unmasked()
-        self.always = [lowered.unusable, *(expr for expr, _ in self.outputs)]
         axes_by_name = dict(zip(program.inputs, axes, strict=True))
-        self.stages = Stages([*self.always, lowered.illegal], axes_by_name)
+        self.staged = lower(program, dtype, NATIVE).staged(axes_by_name)
+        self.stages, self.outputs = self.staged.stages, self.staged.outputs
         self.slots = {name: 2 + 2 * k for k, name in enumerate(program.inputs)}
         self.output_slots = [2 + 2 * (len(axes) + k) for k in range(len(self.outputs))]
         self.kept = self.stages.handed_to_cells(COLUMN)
-        vectors = STRIP_BYTES // (len(self.kept) * self.size * lanes) if self.kept else 2**24
+        sizes = (max(size_of(expr), 1) for expr in self.kept)
+        *self.offsets, self.width = itertools.accumulate(sizes, initial=0)
+        vectors = STRIP_BYTES // (self.width * self.size * lanes) if self.kept else 2**24
         self.strip = max(vectors, 1) * lanes
 
     def _inputs(self, axes: int) -> list[Expr]:
@@ -57,7 +60,7 @@ class _Kernel(MemoryWriter):
 
     def text(self) -> str:
         self.start("entry")
-        self.emit(f"%terms = alloca [{len(self.kept) * self.strip} x {self.element}], align 64")
+        self.emit(f"%terms = alloca [{self.width * self.strip} x {self.element}], align 64")
         self.emit("%flag = alloca i1", "store i1 false, ptr %flag")
         for expr in self._inputs(SCALAR):
             scalar = self.word(self.slots[expr.detail], "double")
@@ -70,24 +73,26 @@ class _Kernel(MemoryWriter):
             with self.spans("row", self.word(0), 1) as row:
                 self._row(row.first, strip)
         flag = self.let(f"zext i1 {self.let('load i1, ptr %flag')} to i32")
+        body = [self.lines[0], *self.frame, *self.lines[1:]]
         header = "define i32 @kernel(ptr noalias readonly %words) #0 {"
         attributes = 'nounwind "min-legal-vector-width"="512" "probe-stack"="inline-asm"'
         footer = [f"ret i32 {flag}", "}", f"attributes #0 = {{ {attributes} }}"]
         footer.append('!0 = !{!"branch_weights", i32 1000, i32 1}')
-        return "\n".join([*self.declarations(), header, *self.lines, *footer])
+        return "\n".join([*self.globals, *self.declarations(), header, *body, *footer])
 
-    def _terms(self, span: Span) -> list[tuple[Expr, str]]:
+    def _terms(self, span: Span) -> dict[Expr, str]:
         """The terms of one vector lie together, so that the table is read as a single stream."""
-        vector = self.at("%terms", self.let(f"mul i64 {span.first}, {len(self.kept)}"))
-        return [(expr, self.at(vector, k * self.lanes)) for k, expr in enumerate(self.kept)]
+        vector = self.at("%terms", self.let(f"mul i64 {span.first}, {self.width}"))
+        return {x: self.vector_at(vector, k) for x, k in zip(self.kept, self.offsets, strict=True)}
 
     def _column_terms(self, strip: Span) -> None:
         if self.kept:
             starts = self._starts(COLUMN, "0", strip.first)
             with self.spans("column", strip.count, self.lanes) as span:
                 self.load(starts, span)
+                self.homes = self._terms(span)
                 self.compute(interleaved(self.stages.steps[COLUMN]))
-                for expr, place in self._terms(span):
+                for expr, place in self.homes.items():
                     self.put(expr, place)
 
     def _row(self, row: str, strip: Span) -> None:
@@ -97,27 +102,26 @@ class _Kernel(MemoryWriter):
         self.compute(interleaved(self.stages.steps[ROW]))
         inputs = self._starts(CELL, row, strip.first)
         targets = [self._address(slot, row, strip.first) for slot in self.output_slots]
-        always, rarely = self.stages.cells_for(self.always)
         with self.spans("cell", strip.count, self.lanes) as span:
             for start in (*inputs.values(), *targets):
                 self.prefetch(start, span, write=start in targets)
             self.load(inputs, span)
-            for expr, place in self._terms(span):
+            for expr, place in self._terms(span).items():
                 self.get(expr, place)
-            self.compute(interleaved(always))
+            self.compute(interleaved(self.staged.usual))
             self.store([(x, to) for (x, _), to in zip(self.outputs, targets, strict=True)], span)
-            self._mask_unusable(rarely, targets, span)
+            self._mask_unusable(targets, span)
 
-    def _mask_unusable(self, steps: list[Step], targets: list[str], span: Span) -> None:
+    def _mask_unusable(self, targets: list[str], span: Span) -> None:
         """Only a vector with a missing or illegal input pays to tell which, and to write NaN."""
-        unusable = self.value(self.lowered.unusable)
+        unusable = self.value(self.staged.unusable)
         self.emit(f"br i1 {self.any_lane(unusable)}, label %suspect, label %cleared")
         self.start("suspect")
         unusable = self.apply("and", unusable, self.lanes_in_use(span))
         masked = [to for (_, is_masked), to in zip(self.outputs, targets, strict=True) if is_masked]
         self.store_where(unusable, self.constant(math.nan), masked, span)
-        self.compute(steps)
-        found = self.any_lane(self.apply("and", unusable, self.value(self.lowered.illegal)))
+        self.compute(self.staged.rare)
+        found = self.any_lane(self.apply("and", unusable, self.value(self.staged.illegal)))
         flag = self.let(f"or i1 {found}, {self.let('load i1, ptr %flag')}")
         self.emit(f"store i1 {flag}, ptr %flag", "br label %cleared")
         self.start("cleared")

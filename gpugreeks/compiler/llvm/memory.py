@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.llvm.vectors import VectorWriter
+from gpugreeks.compiler.llvm.loops import LoopWriter
+from gpugreeks.compiler.loops import size_of
 
 LINE_BYTES = 64
 PREFETCH_BYTES = 256  # how far ahead in each array; the hardware follows too few streams
@@ -20,16 +21,13 @@ class Span:
     full: str
 
 
-class MemoryWriter(VectorWriter):
+class MemoryWriter(LoopWriter):
     def word(self, slot: int, kind: str = "i64") -> str:
         place = self.let(f"getelementptr i64, ptr %words, i64 {slot}")
         return self.let(f"load {kind}, ptr {place}, align 1")
 
     def at(self, start: str, offset: str | int) -> str:
         return self.let(f"getelementptr {self.element}, ptr {start}, i64 {offset}")
-
-    def label(self, name: str) -> str:
-        return f"{name}{len(self.lines)}"
 
     @contextmanager
     def spans(self, name: str, total: str, step: int) -> Iterator[Span]:
@@ -109,12 +107,18 @@ class MemoryWriter(VectorWriter):
             self.emit(f"call void @llvm.prefetch.p0(ptr {place}, i32 {write:d}, i32 3, i32 1)")
 
     def put(self, expr: Expr, place: str) -> None:
+        if size_of(expr):
+            self.settle(expr, place)
+            return
         kind, value = self.floats, self.values[expr]
         if expr.is_condition:
             kind, value = self.integers, self.let(f"sext {self.masks} {value} to {self.integers}")
         self.emit(f"store {kind} {value}, ptr {place}, align 16")
 
     def get(self, expr: Expr, place: str) -> None:
+        if size_of(expr):
+            self.values[expr] = place
+            return
         kind = self.integers if expr.is_condition else self.floats
         value = self.let(f"load {kind}, ptr {place}, align 16")
         if expr.is_condition:

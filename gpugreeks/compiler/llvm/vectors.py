@@ -1,11 +1,10 @@
 """LLVM IR for each operation, on explicit vectors. No fast-math flag is ever set."""
 
-import math
 import struct
-from collections.abc import Iterable
+
+import numpy as np
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.schedule import Loop, Step, interleaved
 
 # V, M and I are the vector types of floats, conditions and integers; r is the result.
 _NORMALISE = (
@@ -99,13 +98,17 @@ class VectorWriter:
             f"declare i1 @llvm.vector.reduce.or.v{self.lanes}i1({m})",
         ]
 
-    def constant(self, value: float) -> str:
+    def number(self, value: float) -> str:
         if self.size == 4:
-            overflows = abs(value) > 3.4028235e38
-            value = (
-                value * math.inf if overflows else struct.unpack("f", struct.pack("f", value))[0]
-            )
-        return f"splat ({self.element} 0x{struct.pack('>d', value).hex()})"
+            with np.errstate(over="ignore"):
+                value = float(np.float32(value))
+        return f"{self.element} 0x{struct.pack('>d', value).hex()}"
+
+    def constant(self, value: float) -> str:
+        return f"splat ({self.number(value)})"
+
+    def label(self, name: str) -> str:
+        return f"{name}{len(self.lines)}"
 
     def fresh(self) -> str:
         return f"%v{len(self.lines)}"
@@ -138,37 +141,3 @@ class VectorWriter:
         name = self.fresh()
         self.emit(*(line.format(*operands, r=name, **self.fields) for line in TEMPLATES[op]))
         return name
-
-    def compute(self, steps: Iterable[Step]) -> None:
-        for step in steps:
-            if isinstance(step, Loop):
-                self._loop(step)
-            elif step.args:
-                self.values[step] = self.apply(step.op, *map(self.value, step.args))
-
-    def _loop(self, loop: Loop) -> None:
-        """Runs until every lane is past its limit; a finished lane adds nothing more."""
-        label, before = f"sum{len(self.lines)}", self.block
-        starts = {loop.index: 0} | dict.fromkeys(loop.sums, 0) | dict.fromkeys(loop.products, 1)
-        old = {expr: f"%{label}.{k}" for k, expr in enumerate(starts)}
-        self.emit(f"br label %{label}")
-        self.start(label)
-        phis = len(self.lines)
-        self.emit(*[""] * len(starts))
-        limit, self.values[loop.index] = self.value(loop.index.args[0]), old[loop.index]
-        for expr in interleaved(loop.body):
-            if expr.op == "running_product":
-                self.values[expr] = self.apply("mul", old[expr], self.value(expr.args[1]))
-            else:
-                self.compute([expr])
-        active = self.apply("lt", old[loop.index], limit)
-        for expr in loop.sums:
-            term = self.apply("select", active, self.value(expr.args[1]), self.constant(0))
-            self.values[expr] = self.apply("add", old[expr], term)
-        self.values[loop.index] = self.apply("add", old[loop.index], self.constant(1))
-        again = self.any_lane(self.apply("lt", self.values[loop.index], limit))
-        self.emit(f"br i1 {again}, label %{label}, label %{label}.done")
-        self.start(f"{label}.done")
-        for k, (expr, start) in enumerate(starts.items()):
-            sources = f"[{self.constant(start)}, %{before}], [{self.values[expr]}, %{label}]"
-            self.lines[phis + k] = f"{old[expr]} = phi {self.floats} {sources}"

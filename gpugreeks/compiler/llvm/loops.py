@@ -1,0 +1,139 @@
+"""LLVM IR for a formula's own loops and tables. A table's value is the address of its vectors."""
+
+from collections.abc import Iterable
+
+from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.llvm.vectors import VectorWriter
+from gpugreeks.compiler.loops import size_of
+from gpugreeks.compiler.schedule import Carried, Loop, Step, interleaved
+
+
+class LoopWriter(VectorWriter):
+    def __init__(self, dtype: str, lanes: int) -> None:
+        super().__init__(dtype, lanes)
+        self.globals: list[str] = []
+        self.frame: list[str] = []  # allocations, which belong at the top of the function
+        self.counters: dict[Expr, str] = {}  # each open loop's index, as an integer
+        self.homes: dict[Expr, str] = {}  # where a table is wanted, which spares copying it there
+        self._constants: dict[Expr, str] = {}
+
+    def compute(self, steps: Iterable[Step]) -> None:
+        for step in steps:
+            if isinstance(step, Loop):
+                self._loop(step)
+            elif step.op == "element":
+                self.values[step] = self._element(step)
+            elif step.args:
+                self.values[step] = self.apply(step.op, *map(self.value, step.args))
+
+    def vector_at(self, start: str, place: str | int) -> str:
+        return self.let(f"getelementptr {self.floats}, ptr {start}, i64 {place}")
+
+    def settle(self, table: Expr, home: str) -> None:
+        """Copies a table to `home`, unless it was made there."""
+        if self.values[table] != home:
+            for k in range(size_of(table)):
+                source, target = self.vector_at(self.values[table], k), self.vector_at(home, k)
+                vector = self.let(f"load {self.floats}, ptr {source}, align 16")
+                self.emit(f"store {self.floats} {vector}, ptr {target}, align 16")
+
+    def _allocate(self, table: Expr) -> str:
+        name = f"%table{len(self.frame)}"
+        self.frame.append(f"{name} = alloca [{size_of(table)} x {self.floats}], align 64")
+        return name
+
+    def _element(self, expr: Expr) -> str:
+        (table, *indices), (place, *strides) = expr.args, expr.detail
+        for index, stride in zip(indices, strides, strict=True):
+            place = self.let(
+                f"add i64 {place}, " + self.let(f"mul i64 {self.counters[index]}, {stride}")
+            )
+        if table.op != "constants":
+            source = self.vector_at(self.values[table], place)
+            return self.let(f"load {self.floats}, ptr {source}, align 16")
+        source = self.let(f"getelementptr {self.element}, ptr {self._global(table)}, i64 {place}")
+        return self.splat(self.element, self.let(f"load {self.element}, ptr {source}"))
+
+    def _global(self, table: Expr) -> str:
+        if table not in self._constants:
+            name = self._constants[table] = f"@constants{len(self._constants)}"
+            numbers = ", ".join(map(self.number, table.detail.values))
+            kind = f"[{size_of(table)} x {self.element}]"
+            self.globals.append(f"{name} = private constant {kind} [{numbers}]")
+        return self._constants[table]
+
+    def _loop(self, loop: Loop) -> None:
+        """A carried table has two buffers, which change places after each turn."""
+        label = self.label("loop")
+        tables = {table: self.homes.get(table) or self._allocate(table) for table in loop.tables}
+        starts = [self._start(carried) for carried in loop.carried]
+        outside, before = (self.values, self.counters, self.homes), self.block
+        self.values, self.counters, self.homes = dict(self.values), dict(self.counters), {}
+        self.emit(f"br label %{label}")
+        self.start(label)
+
+        def phi(kind: str, name: str, first: str, later: str) -> None:
+            self.emit(f"{name} = phi {kind} [{first}, %{before}], [{later}, %{label}.latch]")
+
+        phi("i64", counter := f"%{label}.turn", "0", f"%{label}.next")
+        for k, ((state, _, update), (first, spare)) in enumerate(
+            zip(loop.carried, starts, strict=True)
+        ):
+            name = self.values[state] = f"%{label}.{k}"
+            phi(self._type(state), name, first, f"{name}.next")
+            if spare:
+                phi("ptr", f"{name}.spare", spare, name)
+                self.homes[update] = f"{name}.spare"
+        self.counters[loop.index], self.values[loop.index] = counter, self._as_vector(counter)
+        self._turn(loop, tables, counter)
+
+        self.emit(f"br label %{label}.latch")
+        self.start(f"{label}.latch")
+        ended = {}
+        for state, _, update in loop.carried:
+            name = self.values[state]
+            value = f"{name}.spare" if size_of(state) else self.value(update)
+            if size_of(state):
+                self.settle(update, value)
+            ended[state] = f"{name}.next"
+            self.emit(f"{name}.next = bitcast {self._type(state)} {value} to {self._type(state)}")
+        self.emit(f"%{label}.next = add i64 {counter}, 1")
+        self.emit(
+            f"br i1 {self._again(loop, f'%{label}.next')}, label %{label}, label %{label}.done"
+        )
+        self.start(f"{label}.done")
+        self.values, self.counters, self.homes = outside
+        self.values |= tables | {final: ended[final.args[1]] for final in loop.finals}
+
+    def _start(self, carried: Carried) -> tuple[str, str | None]:
+        """A state's first value, and the spare buffer of a table."""
+        if not size_of(carried.state):
+            return self.value(carried.start), None
+        first = self._allocate(carried.state)
+        self.settle(carried.start, first)
+        return first, self._allocate(carried.state)
+
+    def _turn(self, loop: Loop, tables: dict[Expr, str], counter: str) -> None:
+        places = {}
+        for table, start in tables.items():
+            term = table.args[1]
+            offset = self.let(f"mul i64 {counter}, {max(size_of(term), 1)}")
+            places[table] = self.homes[term] = self.vector_at(start, offset)
+        self.compute(interleaved(loop.body))
+        for table, place in places.items():
+            if size_of(term := table.args[1]):
+                self.settle(term, place)
+            else:
+                self.emit(f"store {self.floats} {self.value(term)}, ptr {place}, align 16")
+
+    def _again(self, loop: Loop, following: str) -> str:
+        if loop.turns:
+            return self.let(f"icmp slt i64 {following}, {loop.turns}")
+        count = self.value(loop.index.args[0])
+        return self.any_lane(self.apply("lt", self._as_vector(following), count))
+
+    def _as_vector(self, counter: str) -> str:
+        return self.splat(self.element, self.let(f"sitofp i64 {counter} to {self.element}"))
+
+    def _type(self, expr: Expr) -> str:
+        return "ptr" if size_of(expr) else self.floats

@@ -1,0 +1,79 @@
+"""Sorts a lowered graph by the axes of a tile, so that work for one axis is done once."""
+
+import functools
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+
+from gpugreeks.compiler.graph import Expr, lock, substitute, walk
+from gpugreeks.compiler.loops import size_of, tabulate, turns_of
+from gpugreeks.compiler.schedule import Step, operations_in, results, schedule
+
+# The axes of a tile along which a value varies, as bits.
+SCALAR, ROW, COLUMN, CELL = 0, 1, 2, 3
+
+
+class Stages:
+    """`roots` are the given ones, or the same values computed with more shared."""
+
+    def __init__(self, roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> None:
+        with lock:
+            shared = _shared_within_loops(roots, _axes_of_all(roots, axes_of_input))
+            self.roots = substitute(roots, shared) if shared else list(roots)
+        self.axes = _axes_of_all(self.roots, axes_of_input)
+        self.steps: dict[int, list[Step]] = {SCALAR: [], ROW: [], COLUMN: [], CELL: []}
+        for step in schedule(self.roots, kind=self.axes.__getitem__):
+            self.steps[self.axes[results(step)[0]]].append(step)
+
+    def work(self, axes: int) -> int:
+        """The operations of one stage."""
+        return sum(map(operations_in, self.steps[axes]))
+
+    def cells_for(self, roots: Iterable[Expr]) -> tuple[list[Step], list[Step]]:
+        """The cell steps that `roots` need, and the others."""
+        needed, wanted, others = set(roots), list[Step](), list[Step]()
+        for step in reversed(self.steps[CELL]):
+            if needed.isdisjoint(results(step)):
+                others.append(step)
+            else:
+                wanted.append(step)
+                needed.update(step.args)
+        return wanted[::-1], others[::-1]
+
+    def handed_to_cells(self, axes: int) -> list[Expr]:
+        """The values of one stage that the cells, or the outputs, read."""
+        read = dict.fromkeys(
+            [*(arg for step in self.steps[CELL] for arg in step.args), *self.roots]
+        )
+        return [e for e in read if self.axes[e] == axes and e.op not in ("const", "constants")]
+
+
+def _axes_of_all(roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> dict[Expr, int]:
+    axes: dict[Expr, int] = {}
+    for expr in walk(roots):
+        own = axes_of_input[expr.detail] if expr.op == "input" else SCALAR
+        axes[expr] = functools.reduce(operator.or_, (axes[arg] for arg in expr.args), own)
+    return axes
+
+
+def _shared_within_loops(roots: Sequence[Expr], axes: Mapping[Expr, int]) -> dict[Expr, Expr]:
+    """A loop's index is one more axis. So what a cell's loop computes from its index and a row or
+    a column alone is read from a table instead, which that row or column fills once."""
+
+    def is_in_cell(expr: Expr) -> bool:
+        return axes[expr] == CELL or len(expr.free) > 1 or (expr.is_condition and bool(expr.free))
+
+    met = walk(roots, lambda expr: expr.args if is_in_cell(expr) else ())
+    indices = {expr.detail: expr for expr in walk(roots) if expr.op == "index" and turns_of(expr)}
+    shared = {}
+    for expr in met:
+        is_work = expr.op not in ("index", "element", "recurrence") and not size_of(expr)
+        if is_work and expr.free and not is_in_cell(expr) and expr.free <= indices.keys():
+            own = next(
+                e for e in walk([expr], _open_args) if e.op == "index" and e.free == expr.free
+            )
+            shared[expr] = tabulate(own, expr)[own]
+    return shared
+
+
+def _open_args(expr: Expr) -> Sequence[Expr]:
+    return expr.args if expr.free else ()
