@@ -14,6 +14,7 @@ SECTIONS = {
     "models": "surfaces",
     "under_jax": "surfaces",
     "accuracy": "accuracy",
+    "on_the_desk": "accuracy",
     "in_memory": "scale",
     "on_disk": "scale",
     "lazy_sum": "scale",

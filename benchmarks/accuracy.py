@@ -11,7 +11,8 @@ import gpugreeks as gg
 from benchmarks import peers
 from benchmarks.timing import print_table
 from gpugreeks.api.catalogue import MODELS
-from tests.support import oracle
+from tests.support import desk, oracle
+from tests.support.contracts import CLOSED_FORMS
 
 CORE = ("bsm", "asian_geometric")
 
@@ -68,8 +69,17 @@ def accuracy() -> None:
     )
 
     rows = []
-    for model in (name for name in MODELS if name not in CORE):
+    for model in (name for name in CLOSED_FORMS if name not in CORE):
         contracts = list(oracle.everyday(model, 40 if model == "merton_jump" else 300))
         error = oracle.worst_relative_error(model, contracts, _outputs(model, "simd"))
         rows.append([model, len(contracts), f"{error:.1e}"])
     print_table("Derived Greeks", ["model", "contracts", "worst relative error"], rows)
+
+
+def on_the_desk() -> None:
+    rows = []
+    for model in CLOSED_FORMS:
+        count = 60 if model == "merton_jump" else 400
+        worst = (desk.measure(model, count, d, "simd")[2].max() for d in ("float64", "float32"))
+        rows.append([model, count, *(f"{error:.0e}" for error in worst)])
+    print_table("What desks meet", ["model", "contracts", "float64", "float32"], rows)

@@ -271,10 +271,12 @@ def walk(
     return order
 
 
-def substitute(roots: Iterable[Expr], replacements: dict[Expr, Expr]) -> list[Expr]:
-    """A placeholder is replaced only where it is free, and not inside a loop that has its own."""
+def substitute(
+    roots: Iterable[Expr], replacements: dict[Expr, Expr], *, within_loops: bool = False
+) -> list[Expr]:
+    """A placeholder is replaced only where it is free, unless `within_loops` that close it too."""
     roots, new = list(roots), dict(replacements)
-    are_open = all(old.free for old in replacements)
+    are_open = not within_loops and all(old.free for old in replacements)
     names = _NO_NAMES.union(*(old.free for old in replacements))
 
     def children(expr: Expr) -> Sequence[Expr]:

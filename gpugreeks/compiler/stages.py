@@ -18,7 +18,7 @@ class Stages:
     def __init__(self, roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> None:
         with lock:
             shared = _shared_within_loops(roots, _axes_of_all(roots, axes_of_input))
-            self.roots = substitute(roots, shared) if shared else list(roots)
+            self.roots = substitute(roots, shared, within_loops=True) if shared else list(roots)
         self.axes = _axes_of_all(self.roots, axes_of_input)
         self.steps: dict[int, list[Step]] = {SCALAR: [], ROW: [], COLUMN: [], CELL: []}
         for step in schedule(self.roots, kind=self.axes.__getitem__):

@@ -10,6 +10,7 @@ from gpugreeks.compiler.functions import (
     held,
     nearest_whole,
     sqrt,
+    where,
 )
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.loops import index, recurrence, total
@@ -23,7 +24,7 @@ def poisson_mean(mean: Expr, term: Callable[[Expr], Expr]) -> Expr:
     Each weight follows from the one before, and they are scaled to a sum of 1 at the end. So no
     factorial or e^-mean is needed, which would leave the range of a float.
     """
-    bounded = at_most(abs(mean), MOST_EVENTS)  # an illegal mean must not keep the loop running
+    bounded = where(abs(mean) > MOST_EVENTS, 0, abs(mean))  # an illegal one must not take long
     reach = by_precision(10, 7) * sqrt(bounded)
     lowest = nearest_whole(at_least(bounded - reach, 0))
     turn = index("jump", bounded + reach + by_precision(22, 12) - lowest)

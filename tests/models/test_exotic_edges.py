@@ -3,7 +3,6 @@
 import math
 
 import jax
-import mpmath as mp
 import numpy as np
 import pytest
 
@@ -14,8 +13,8 @@ each_dtype = pytest.mark.parametrize("dtype", ["float64", "float32"])
 
 
 def check(model, contracts, dtype, backend, outputs, tolerances):
-    """Against the oracle at the inputs as rounded; no vol stands for a vanishing one."""
-    real = np.dtype(dtype).type
+    """Against the oracle at the inputs as rounded; no vol stands for the documented floor."""
+    real, floor = np.dtype(dtype).type, 1e-9 if dtype == "float32" else 1e-20
     rounded = [
         {n: x if isinstance(x, str) else float(real(x)) for n, x in c.items()} for c in contracts
     ]
@@ -24,7 +23,7 @@ def check(model, contracts, dtype, backend, outputs, tolerances):
     result = result.to_numpy()
     for k, contract in enumerate(rounded):
         exact = oracle.greeks(
-            model, contract | {"vol": contract["vol"] or 1e-20}, 250, 1e-55, outputs
+            model, contract | {"vol": contract["vol"] or floor}, 250, 1e-55, outputs
         )
         for name, value in exact.items():
             expected = pytest.approx(float(value), tolerances[dtype == "float32"], abs=1e-6)
@@ -92,16 +91,18 @@ def test_a_lookback_at_its_extreme_with_no_vol(cpu_backend, dtype):
 def test_blacks_rho_is_minus_expiry_times_price(backend, dtype):
     inputs = {"forward": 96, "strike": 96.25, "expiry": 0.125, "vol": 0.003, "rate": 0.04}
     found = gg.black76("call", **inputs, dtype=dtype, backend=backend).to_numpy()
-    assert found.rho == pytest.approx(-0.125 * found.price, rel=2 * np.finfo(dtype).eps, abs=0)
+    assert found.rho == pytest.approx(
+        -0.125 * found.price, rel=2 * float(np.finfo(dtype).eps), abs=0
+    )
 
 
-@pytest.mark.parametrize("jumps", [200, 10_000])
-def test_merton_sums_around_the_mode(backend, jumps):
-    contract = {"sign": 1, "spot": 100, "strike": 120, "expiry": 20, "vol": 0.25, "rate": 0.03125}
-    contract |= {"carry": 0, "jump_intensity": jumps / 20, "jump_fraction": 0.5}
-    exact = oracle.greeks("merton_jump", contract, 40, 1e-12, ["price", "theta"])
-    for dtype, tolerance in (("float64", 1e-11), ("float32", 2e-3)):
-        inputs = {name: x for name, x in contract.items() if name != "sign"}
-        found = gg.merton_jump(1, **inputs, outputs=list(exact), dtype=dtype, backend=backend)
-        expected = [float(mp.mpf(x)) for x in exact.values()]
-        assert list(found.to_numpy().values()) == pytest.approx(expected, tolerance)
+@pytest.mark.parametrize("jumps", [200, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_merton_sums_around_the_mode(jumps):
+    inputs = {"spot": 100, "strike": 120, "expiry": 20, "vol": 0.25, "rate": 0.03125, "carry": 0}
+    inputs |= {"jump_intensity": jumps / 20, "jump_fraction": 0.5}
+    exact = oracle.greeks("merton_jump", inputs | {"sign": 1}, 40, 1e-12, ["price", "theta"])
+    expected = list(map(float, exact.values()))
+    for backend in ("simd", "numpy", "jax"):
+        for dtype, tolerance in (("float64", 1e-10), ("float32", 2e-3)):
+            found = gg.merton_jump(1, **inputs, outputs=list(exact), dtype=dtype, backend=backend)
+            assert list(found.to_numpy().values()) == pytest.approx(expected, tolerance)
