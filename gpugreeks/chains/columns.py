@@ -1,21 +1,36 @@
-"""Decides which of a table's columns plays each role: by its header, if its cells agree."""
+"""The candidates for each role: columns whose header says so, and whose cells agree."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 import polars as pl
 
 from gpugreeks.chains import dates
+from gpugreeks.chains.headers import candidates, ideas, side_of
 from gpugreeks.chains.numbers import is_blank, looks_numeric
 from gpugreeks.chains.settings import flag
 from gpugreeks.chains.symbols import holds_symbols
-from gpugreeks.chains.vocabulary import DIRECTIONS, HEADERS, KINDS, candidates, side_of
+from gpugreeks.chains.vocabulary import (
+    DIRECTIONS,
+    KIND_NAMES,
+    KINDS,
+    KINDS_OR_TRADES,
+    ROLES,
+    STYLES,
+)
 from gpugreeks.errors import InputError
+
+_SAMPLE = 60
 
 
 def as_words(cells: pl.Series, meanings: Mapping[str, object]) -> pl.Series:
     """Null where a cell is none of the words."""
     text = cells.cast(pl.String).str.strip_chars().str.to_lowercase()
     return text.str.replace(r"\s+option$", "").replace_strict(meanings, default=None)
+
+
+def kinds_in(cells: pl.Series) -> pl.Series:
+    may_be_trades = "side" in ideas(cells.name)
+    return as_words(cells, KINDS if may_be_trades else KINDS_OR_TRADES).cast(pl.String)
 
 
 def _each(test: Callable[[str], object]) -> Callable[[pl.Series], pl.Series]:
@@ -27,63 +42,101 @@ def _is_date(text: str) -> bool:
 
 
 _FITS: dict[str, Callable[[pl.Series], pl.Series]] = {
-    "kind": lambda cells: as_words(cells, KINDS).is_not_null(),
+    "kind": lambda cells: kinds_in(cells).is_not_null(),
     "direction": lambda cells: as_words(cells, DIRECTIONS).is_not_null(),
+    "style": lambda cells: as_words(cells, STYLES).is_not_null(),
     "underlying": lambda cells: ~looks_numeric(cells) & (not holds_symbols(cells)),
     "currency": lambda cells: ~looks_numeric(cells),
     "time": _each(dates.parse_clock),
     "years": lambda cells: looks_numeric(cells) & ~_each(_is_date)(cells),
     **dict.fromkeys(("expiry", "asof", "date"), _each(_is_date)),
 }
-_SAMPLE = 60
 
 
-def _fits(role: str, cells: pl.Series) -> bool:
+def sample_of(cells: pl.Series) -> pl.Series:
+    """A few cells that are not blank, from the top if there are any."""
     if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object, pl.Duration):
-        return False
+        return pl.Series(cells.name, dtype=pl.String)
+    for part in (cells.head(2000), cells):
+        part = part.filter(~is_blank(part))
+        if len(part):
+            break
+    return part.gather_every(len(part) // _SAMPLE + 1)
+
+
+def suits(role: str, cells: pl.Series) -> bool:
     if role == "symbol":
         return holds_symbols(cells)
-    for sample in (cells.head(2000), cells):
-        sample = sample.filter(~is_blank(sample))
-        if len(sample):
-            sample = sample.gather_every(len(sample) // _SAMPLE + 1)
-            return 2 * int(_FITS.get(role, looks_numeric)(sample).sum()) >= len(sample)
-    return False
+    sample = sample_of(cells)
+    if role == "kind" and len(sample) and as_words(sample, KIND_NAMES).count():
+        return True  # a book may hold more shares than options
+    return len(sample) > 0 and 2 * int(_FITS.get(role, looks_numeric)(sample).sum()) >= len(sample)
 
 
-def assign_roles(table: pl.DataFrame, chosen: Mapping[str, str]) -> dict[str, pl.Series]:
-    roles = {role: _chosen(table, role, name) for role, name in chosen.items()}
-    free = [name for name in table.columns if name not in {x.name for x in roles.values()}]
-    for role in HEADERS:
-        likely = candidates(role, free) + (free if role == "symbol" else [])
-        name = next((name for name in likely if _fits(role, table[name])), None)
-        if role not in roles and name is not None:
-            twins = [
-                n for n in likely if n.startswith(f"{name}.") and not table[n].equals(table[name])
-            ]
-            if twins and role != "symbol":
-                raise InputError(
-                    f"two columns are called {name!r}: choose with "
-                    f"{flag('columns', f'{role}={name} or {role}={twins[0]}')}"
-                )
-            roles[role] = table[name]
-            free.remove(name)
-    for rival, kept in (("expiry", "years"), ("expiry", "days"), ("years", "days")):
-        if kept in chosen and rival not in chosen:
-            roles.pop(rival, None)
-    # Whatever its header; but only the whole words, since C and P are exchange codes too.
-    texts = (table[name] for name in free if table[name].dtype == pl.String)
-    worded = (
-        x
-        for x in texts
-        if x.head(_SAMPLE).str.contains(r"(?i)^(call|put)s?$").all(ignore_nulls=False)
-    )
-    if "kind" not in roles and (kinds := next(worded, None)) is not None:
-        roles["kind"] = kinds
-    return roles
+class Roles(dict[str, pl.Series]):
+    """The column that plays each role. Evidence may yet replace one with a rival."""
+
+    def __init__(
+        self, table: pl.DataFrame, chosen: Mapping[str, str | None], *, strict: bool = True
+    ) -> None:
+        super().__init__({r: _named(table, r, name) for r, name in chosen.items() if name})
+        self.table, self.chosen = table, chosen
+        for role in ROLES:
+            if role not in chosen and (first := next(iter(self.rivals(role)), None)) is not None:
+                if strict:
+                    self._refuse_twins(role, first)
+                self[role] = first
+        for rival, kept in (("expiry", "years"), ("expiry", "days"), ("years", "days")):
+            if chosen.get(kept) and rival not in chosen:
+                self.pop(rival, None)
+        if "kind" not in {*self, *chosen} and (kinds := self._column_of_kinds()) is not None:
+            self["kind"] = kinds
+
+    @property
+    def unused(self) -> list[str]:
+        used = {cells.name for role, cells in self.items() if role != "ignored"}
+        return [name for name in self.table.columns if name not in used]
+
+    def rivals(self, role: str, *, long_shots: bool = False) -> Iterable[pl.Series]:
+        """The unused columns that could play `role`, the likeliest first."""
+        if role in self.chosen:
+            return ()
+        names = candidates(role, self.unused, long_shots=long_shots)
+        if role == "symbol":
+            names += self.unused
+        return (self.table[name] for name in names if suits(role, self.table[name]))
+
+    def _refuse_twins(self, role: str, first: pl.Series) -> None:
+        for name in candidates(role, self.unused) if role not in ("symbol", "style") else ():
+            if name.startswith(f"{first.name}.") and not self.table[name].equals(first):
+                choice = flag("columns", f"{role}={first.name} or {role}={name}")
+                raise InputError(f"two columns are called {first.name!r}: choose with {choice}")
+
+    def _column_of_kinds(self) -> pl.Series | None:
+        """Whatever its header; but only the whole words, since C and P are exchange codes too."""
+        texts = (self.table[name] for name in self.unused if self.table[name].dtype == pl.String)
+        whole = (x for x in texts if not as_words(x.head(_SAMPLE), KIND_NAMES).has_nulls())
+        return next(whole, None)
+
+    def refusal(self, lack: str, roles: Collection[str], flags: Collection[str] = ()) -> InputError:
+        """Says what was seen and not taken, and offers only the ways out that could work."""
+        named = {self[role].name: role for role in roles if role in self}
+        named |= {name: role for role in roles for name in candidates(role, self.unused)}
+        parts = [lack]
+        for name in named:
+            values = sample_of(self.table[name]).cast(pl.String).unique(maintain_order=True).head(3)
+            listed = ", ".join(repr(value[:30]) for value in values)
+            parts.append(
+                f"{name!r} was rejected: it has {listed}" if listed else f"{name!r} is blank"
+            )
+        if self.unused:
+            parts.append("Not used: " + ", ".join(map(repr, self.unused[:40])))
+        usable = (r for r in roles if any(suits(r, self.table[name]) for name in self.unused))
+        ways = [*flags, *(flag("columns", f"{role}=NAME") for role in list(usable)[:1])]
+        return InputError(". ".join(parts + ["Give " + ", or ".join(ways)] * bool(ways)))
 
 
-def _chosen(table: pl.DataFrame, role: str, wanted: str) -> pl.Series:
+def _named(table: pl.DataFrame, role: str, wanted: str) -> pl.Series:
     spellings = (wanted.casefold(), side_of(wanted)[1].casefold())
     matches = [
         name for spelling in spellings for name in table.columns if name.casefold() == spelling
@@ -91,13 +144,3 @@ def _chosen(table: pl.DataFrame, role: str, wanted: str) -> pl.Series:
     if not matches:
         raise InputError(f"there is no column {wanted!r} for {role}; there are {table.columns}")
     return table[wanted if wanted in matches else matches[0]]
-
-
-def check_roles(chosen: Mapping[str, str] | None) -> dict[str, str]:
-    other_names = {"price": "mark", "quote": "mark", "mid": "mark", "type": "kind", "iv": "vol"}
-    other_names |= {"expiry_date": "expiry", "quote_date": "asof", "quote_time": "asof"}
-    roles = {other_names.get(role, role): name for role, name in (chosen or {}).items()}
-    known = [role for role in HEADERS if role != "ignored"]
-    if unknown := [role for role in roles if role not in known]:
-        raise InputError(f"{unknown[0]!r} is not a column's role; those are {', '.join(known)}")
-    return roles

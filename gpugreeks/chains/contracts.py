@@ -1,99 +1,66 @@
-"""Turns a grid into the standard table: one contract a row, in known columns and units."""
+"""Turns a grid into the standard table."""
 
+import dataclasses
 import datetime
-import math
-import numbers
 
 import polars as pl
 
-from gpugreeks.chains import notes, timing
-from gpugreeks.chains.columns import as_words, assign_roles, check_roles
-from gpugreeks.chains.files import Grid
-from gpugreeks.chains.layout import Stacked, stack
-from gpugreeks.chains.numbers import decimal_mark, is_blank, parse_numbers
+from gpugreeks.chains import checks, evidence, notes, timing
+from gpugreeks.chains.columns import Roles, as_words, kinds_in
+from gpugreeks.chains.files.grid import Grid
+from gpugreeks.chains.headers import ideas
+from gpugreeks.chains.layout import stack
+from gpugreeks.chains.numbers import decimal_mark, is_blank, parse_numbers, rough_numbers
+from gpugreeks.chains.quotes import as_decimal_vols, choose_quotes
 from gpugreeks.chains.settings import Settings, flag, log
+from gpugreeks.chains.standard import OPTIONAL, REQUIRED, STANDARD, Chain, beside, own_columns
 from gpugreeks.chains.symbols import parse_symbols
-from gpugreeks.chains.vocabulary import DIRECTIONS, KINDS, PRICES, words
+from gpugreeks.chains.vocabulary import DIRECTIONS, PRICES, STYLES, YEARS_IN
 from gpugreeks.errors import InputError
 
-STANDARD = (
-    *("kind", "strike", "expiry_date", "expiry", "spot", "quote", "quote_source", "quoted_vol"),
-    *("quote_date", "quote_time", "expiry_time", "underlying_name", "units_held"),
-    *("spot_is_forward", "quote_in_coin"),
-)
-OWN_PREFIX = "file_"  # for a column of the file whose name is taken
-
-_LARGEST_EVIDENT_VOL = 2  # up to here a bare number is a decimal; above, it could be either
+_MAY_COME_LATE = {"spot", "asof", "expiry"}
 
 
-def standardise(grid: Grid, settings: Settings, file_name: str = "") -> pl.DataFrame:
+def standardise(grid: Grid, settings: Settings) -> Chain:
     reader = _Reader(grid, settings)
-    close = timing.closing_time(settings, timing.CRYPTO_CLOSE if reader.crypto else timing.US_CLOSE)
-    times = timing.read_times(
-        reader.roles,
-        reader.facts,
-        reader.stacked.rows,
-        reader.symbols.get("expiry"),
-        file_name,
-        settings,
-        close,
-    )
-    table = pl.DataFrame(reader.columns()).hstack(times)
-    dated = settings.asof is not None or times["quote_date"].count() > 0
-    counted = dated and (settings.expiry is not None or times["expiry_date"].count() > 0)
-    table = table.with_columns(expiry=reader.nothing if counted else reader.years())
+    table, close = reader.table()
+    used = (f"{role} = {x.name!r}" for role, x in reader.roles.items() if role != "ignored")
+    log.info("columns: %s", ", ".join(used))
+    if "ignored" in reader.roles:
+        log.warning("%r is not used: only --rate and --dividend are", reader.roles["ignored"].name)
     table = table.select(STANDARD).hstack(beside(reader.stacked.table, STANDARD))
-    return _apply_given(table, settings, close)
+    checks.check_reading(Chain(table, reader.roles, settings), reader.symbols)
+    return Chain(_apply_given(table, settings, close), reader.roles, settings)
 
 
-def from_frame(frame: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+def from_frame(frame: pl.DataFrame, settings: Settings) -> Chain:
     """The standard table for a frame, which may be one already."""
-    if not set(STANDARD) <= set(frame.columns):
+    if not set(REQUIRED) <= set(frame.columns):
         return standardise(Grid(frame, named=True), settings)
-    late = {name for name, value in vars(settings).items() if value is not None}
-    if late := late - {"spot", "asof", "expiry"}:
+    given = {name for name, value in dataclasses.asdict(settings).items() if value is not None}
+    if late := given - _MAY_COME_LATE:
         raise InputError(f"this table has been read already: give {min(late)}= to read_chain")
-    frame = frame.with_columns(pl.col("expiry_date", "quote_date").cast(pl.Date))
+    absent = {name: pl.lit(None, kind) for name, kind in OPTIONAL.items() if name not in frame}
+    frame = frame.with_columns(pl.col("expiry_date", "quote_date").cast(pl.Date), **absent)
     at_eight = (frame["expiry_time"].dt.hour() == timing.CRYPTO_CLOSE.hour).any()
-    return _apply_given(frame, settings, timing.CRYPTO_CLOSE if at_eight else timing.US_CLOSE)
-
-
-def beside(own: pl.DataFrame, taken: tuple[str, ...]) -> pl.DataFrame:
-    """The file's columns, renamed where they would clash with `taken`."""
-    names = set(own.columns) | set(taken)
-    for name in set(own.columns) & set(taken):
-        new = OWN_PREFIX + name
-        while new in names:
-            new = OWN_PREFIX + new
-        own = own.rename({name: new})
-    return own
+    table = _apply_given(frame, settings, timing.CRYPTO_CLOSE if at_eight else timing.US_CLOSE)
+    return Chain(table, Roles(own_columns(frame), {}, strict=False), settings)
 
 
 def _apply_given(table: pl.DataFrame, settings: Settings, close: datetime.time) -> pl.DataFrame:
-    if (spot := settings.spot) is not None:
-        if not (isinstance(spot, numbers.Real) and 0 < spot < math.inf):
-            raise InputError(f"spot = {spot!r}: must be finite and > 0")
-        if (
-            len(
-                names := table["underlying_name"]
-                .drop_nulls()
-                .str.strip_chars_end("W0123456789")
-                .unique()
-            )
-            > 1
-        ):
-            log.warning("one spot is used for %s", ", ".join(map(repr, names.sort().head(6))))
-        table = table.with_columns(spot=pl.lit(float(spot)), spot_is_forward=False)
+    if settings.spot is not None:
+        table = table.with_columns(spot=pl.lit(float(settings.spot)), spot_is_forward=False)
     return timing.apply_given_times(table, settings, close)
 
 
 class _Reader:
     def __init__(self, grid: Grid, settings: Settings) -> None:
-        chosen = check_roles(settings.columns)
-        self.settings = settings
-        self.stacked: Stacked = stack(grid, chosen)
-        self.roles = assign_roles(self.stacked.table, chosen)
+        self.settings, self.file_name = settings, grid.file_name
+        self.stacked = stack(grid, settings.chosen)
         self.facts = notes.facts(self.stacked.notes, grid.separator)
+        self.roles = Roles(self.stacked.table, settings.chosen)
+        evidence.take_long_shots(self.roles, self.facts, settings)
+        evidence.drop_volume(self.roles)
         self.nothing = pl.repeat(None, len(self.stacked.rows), dtype=pl.Float64, eager=True)
         self.symbols: dict[str, pl.Series] = {}
         if "symbol" in self.roles:
@@ -104,49 +71,54 @@ class _Reader:
         self.mark = settings.decimal or decimal_mark(figures) or decimal_mark(self.stacked.table)
         if self.mark is None and grid.separator in (",", None):
             self.mark = "."
-        used = (f"{role} = {x.name!r}" for role, x in self.roles.items() if role != "ignored")
-        log.info("columns: %s", ", ".join(used))
-        if "ignored" in self.roles:
-            log.warning(
-                "%r is not used: only --rate and --dividend are", self.roles["ignored"].name
-            )
 
-    def number(self, role: str) -> pl.Series:
+    def table(self) -> tuple[pl.DataFrame, datetime.time]:
+        """The standard columns, and the time of day at which contracts expire."""
+        strike, quotes = self._strikes(), self._quotes()
+        names = self.roles.get("underlying", self.symbols.get("underlying", self.nothing))
+        style = as_words(self.roles["style"], STYLES) if "style" in self.roles else self.nothing
+        columns = {
+            "kind": self._kinds(strike, quotes["quote"]),
+            "strike": strike,
+            **quotes,
+            "underlying_name": names.cast(pl.String),
+            "units_held": self._units_held(),
+            "quote_in_coin": self.nothing.is_null() & self._in_coin(strike, quotes["quote"]),
+            "exercise_style": style.cast(pl.String),
+        }
+        sources = timing.Sources(
+            self.roles, self.facts, self.stacked.rows, self.symbols, self.file_name
+        )
+        times, close = timing.read_times(sources, self.settings, crypto=self.crypto)
+        dated = self.settings.asof is not None or times["quote_date"].count() > 0
+        counted = dated and (self.settings.expiry is not None or times["expiry_date"].count() > 0)
+        counted &= not any(self.roles.chosen.get(role) for role in ("years", "days"))
+        table = pl.DataFrame(columns | times.to_dict())
+        table = table.with_columns(expiry=self.nothing if counted else self._years())
+        timed = (
+            dataclasses.replace(self.settings, expiry=None)
+            if times["expiry_date"].count()
+            else self.settings
+        )
+        return table.with_columns(
+            **self._spots(timing.apply_given_times(table, timed, close))
+        ), close
+
+    def _number(self, role: str) -> pl.Series:
         return self._parse(self.roles[role]) if role in self.roles else self.nothing
 
     def _parse(self, cells: pl.Series) -> pl.Series:
         return parse_numbers(cells, self.mark, forced=self.settings.decimal is not None)
 
-    def columns(self) -> dict[str, pl.Series]:
-        strike = self.number("strike").fill_null(self.symbols.get("strike", self.nothing))
-        if not strike.count():
-            raise InputError(
-                f"no column holds strikes: name it with {flag('columns', 'strike=NAME')}"
-            )
-        self._check_against_symbols("strike", strike)
-        quotes = self._quotes()
-        kind = self._kinds(strike, quotes["quote"])
-        self._check_against_symbols("kind", kind)
-        names = self.roles.get("underlying", self.symbols.get("underlying", self.nothing))
-        return {
-            "kind": kind,
-            "strike": strike,
-            **self._spots(),
-            **quotes,
-            "underlying_name": names.cast(pl.String),
-            "units_held": self._units_held(),
-            "quote_in_coin": self.nothing.is_null() & self._in_coin(strike, quotes["quote"]),
-        }
-
-    def _check_against_symbols(self, name: str, values: pl.Series) -> None:
-        if name in self.symbols and len(differing := (values != self.symbols[name]).arg_true()):
-            k = differing[0]
-            text = f"{values[k]!r} is not the {name} of {self.roles['symbol'][k]!r}"
-            if 2 * len(differing) > len(values) and name not in (self.settings.columns or {}):
-                raise InputError(
-                    f"{text}: say which is right with {flag('columns', name + '=NAME')}"
-                )
-            log.warning("%s, and so in %s rows; the column is used", text, len(differing))
+    def _strikes(self) -> pl.Series:
+        """The scale is for the column if there is one, since symbols have their own."""
+        stated, named = self._number("strike"), self.symbols.get("strike", self.nothing)
+        if not (stated.count() or named.count()):
+            raise self.roles.refusal("no column holds strikes or option symbols", ["strike"])
+        if (scale := self.settings.strike_scale) is None:
+            return stated.fill_null(named)
+        scaled = ((stated if stated.count() else named) * scale).round_sig_figs(14)
+        return scaled.fill_null(named)
 
     def _kinds(self, strike: pl.Series, quote: pl.Series) -> pl.Series:
         sides = self.stacked.sides
@@ -162,68 +134,57 @@ class _Reader:
         if sides is not None:
             kinds = kinds.fill_null(sides)
         if "kind" in self.roles:
-            stated = as_words(self.roles["kind"], KINDS).cast(pl.String)
+            stated = kinds_in(self.roles["kind"])
             if sides is None:
                 kinds = stated.fill_null(kinds) if self.symbols else stated
             elif (stated[::2] != stated[1::2]).all():  # else it is not a column of each side
                 kinds = stated.fill_null(kinds)
-        if not kinds.count():
-            raise InputError(
-                f"nothing tells calls from puts: name a column with {flag('columns', 'kind=NAME')}"
-            )
-        return kinds
+        return self._with_given_kind(kinds)
+
+    def _with_given_kind(self, kinds: pl.Series) -> pl.Series:
+        given = self.settings.kind
+        if kinds.count():
+            if given is not None and (kinds != given).any():
+                log.warning("the file tells calls from puts itself, so --kind is not used")
+            return kinds
+        if given is not None:
+            return pl.repeat(given, len(kinds), eager=True)
+        ways = [flag("kind", "call or --kind put") + " if all are of one kind"]
+        raise self.roles.refusal("nothing tells calls from puts", ["kind"], ways)
 
     def _quotes(self) -> dict[str, pl.Series]:
-        prices = pl.DataFrame({role: self.number(role) for role in PRICES})
-        bid, ask, mark, last = map(pl.col, PRICES)
-        ways = {"mid": ((bid > 0) & (ask >= bid), (bid + ask) / 2)}
-        ways |= {"mark": (mark > 0, mark), "last": (last > 0, last)}  # vendors write 0 for none
-        quotes = prices.select(
-            quote=pl.coalesce(pl.when(valid).then(price) for valid, price in ways.values()),
-            quote_source=pl.coalesce(pl.when(v).then(pl.lit(n)) for n, (v, _) in ways.items()),
-            quoted_vol=pl.lit(None, pl.Float64),
-        )
-        if not any(role in self.roles for role in PRICES) and "vol" in self.roles:
-            source = pl.when(pl.col("quoted_vol").is_not_null()).then(pl.lit("vol"))
-            quotes = quotes.with_columns(quoted_vol=self._vols()).with_columns(quote_source=source)
-        return quotes.to_dict()
+        mark_header = self.roles["mark"].name if "mark" in self.roles else ""
+        quotes = choose_quotes({role: self._number(role) for role in PRICES}, mark_header)
+        if any(role in self.roles for role in PRICES) or "vol" not in self.roles:
+            return quotes | {"quoted_vol": self.nothing}
+        vols = as_decimal_vols(self.roles["vol"], self._number("vol"), self.settings.vol_unit)
+        source = pl.select(pl.when(vols.is_not_null()).then(pl.lit("vol"))).to_series()
+        return quotes | {"quoted_vol": vols, "quote_source": source}
 
-    def _vols(self) -> pl.Series:
-        cells, vols, unit = self.roles["vol"], self.number("vol"), self.settings.vol_unit
-        signed = cells.cast(pl.String).str.contains("%").fill_null(False)
-        bare = vols.filter(~signed).drop_nulls()
-        if unit is None and ("%" in cells.name or {"pct", "percent"} & set(words(cells.name))):
-            # A spreadsheet's percent format stores 25% as 0.25, whatever the header says.
-            unit = "percent" if (bare > _LARGEST_EVIDENT_VOL).any() or bare.is_empty() else None
-            doubtful = bare if unit is None else bare.clear()
-        else:
-            doubtful = bare.filter(bare > _LARGEST_EVIDENT_VOL) if unit is None else bare.clear()
-        if len(doubtful):
-            raise InputError(
-                f"{doubtful[0]:g} in {cells.name!r} may be a percentage or a decimal: "
-                f"give {flag('vol_unit', 'percent or decimal')}"
-            )
-        log.info(
-            "no prices: priced from vols, in %s", unit or ("decimal" if len(bare) else "percent")
-        )
-        hundredths = pl.Series(vols.to_numpy() / 100, nan_to_null=True)
-        return hundredths.zip_with(signed | (unit == "percent"), vols)
-
-    def _spots(self) -> dict[str, pl.Series]:
-        spot = self.nothing
-        if self.settings.spot is None:
-            spot = self.number("spot").fill_null(
-                (self.number("spot_bid") + self.number("spot_ask")) / 2
-            )
-            if not spot.count():
-                spot = self._parse(notes.by_row(self.facts, "spot", self.stacked.rows))
+    def _spots(self, table: pl.DataFrame) -> dict[str, pl.Series]:
+        spot = self._best_spot(table) if self.settings.spot is None else self.nothing
         # A crypto exchange's underlying price is each expiry's future.
         is_forward = (
-            self.crypto and "spot" in self.roles and "underlying" in words(self.roles["spot"].name)
+            self.crypto and "spot" in self.roles and "underlying" in ideas(self.roles["spot"].name)
         )
-        if not spot.count() and "forward" in self.roles:
-            spot, is_forward = self.number("forward"), True
+        if not (spot > 0).any() and "forward" in self.roles:
+            spot, is_forward = self._number("forward"), True
         return {"spot": spot, "spot_is_forward": self.nothing.is_null() & is_forward}
+
+    def _best_spot(self, table: pl.DataFrame) -> pl.Series:
+        roles, mid = self.roles, (self._number("spot_bid") + self._number("spot_ask")) / 2
+        first = self._number("spot").fill_null(mid)
+        if "spot" in roles.chosen and "spot" in roles:
+            return first
+        sure = [first] * (first.count() > 0) + [rough_numbers(x) for x in roles.rivals("spot")]
+        if not (first > 0).any():
+            sure += map(self._parse, notes.rivals_by_row(self.facts, "spot", self.stacked.rows))
+        doubtful = [] if sure else [*map(rough_numbers, roles.rivals("spot", long_shots=True))]
+        best = evidence.best_spot(table, sure, doubtful)
+        if best is not None and best is not first and best.name in roles.unused:
+            roles["spot"] = roles.table[best.name]
+            return self._number("spot")
+        return self.nothing if best is None else best
 
     def _in_coin(self, strike: pl.Series, quote: pl.Series) -> bool:
         if self.settings.premium is not None or not self.crypto:
@@ -233,23 +194,23 @@ class _Reader:
         return bool((strike > 100).all() and (quote < 10).all())
 
     def _units_held(self) -> pl.Series:
-        units = self.number("quantity")
+        units = self._number("quantity")
         if "quantity" in self.roles and "direction" in self.roles:
             units = units.abs() * as_words(self.roles["direction"], DIRECTIONS)
         if "quantity" in self.roles and "multiplier" in self.roles:
-            units = units * self.number("multiplier")
+            units = units * self._number("multiplier")
         return units
 
-    def years(self) -> pl.Series:
+    def _years(self) -> pl.Series:
         """Time to expiry as the file itself counts it."""
         if "years" not in self.roles:
-            return pl.Series(self.number("days").to_numpy() / 365, nan_to_null=True)
-        cells, years = self.roles["years"], self.number("years")
-        said = "years" in (self.settings.columns or {}) or "year" in cells.name.lower()
-        if (
-            not said
-            and (years > 5).any()
-            and ((years > 50).any() or (years == years.floor()).all())
+            return pl.Series(self._number("days").to_numpy() / 365, nan_to_null=True)
+        cells, years = self.roles["years"], self._number("years")
+        if units := ideas(cells.name) & YEARS_IN.keys():
+            return years * YEARS_IN[max(units)]
+        is_whole = (years == years.floor()).all()
+        if "years" not in self.roles.chosen and (
+            (years > 50).any() or ((years > 5).any() and is_whole)
         ):
             raise InputError(
                 f"{cells.filter(~is_blank(cells))[0]!r} in {cells.name!r} may be years or days: "

@@ -44,6 +44,11 @@ class Moment(NamedTuple):
     date: dt.date
     time: dt.time | None = None  # with a zone, if one was given
 
+    @property
+    def is_midnight(self) -> bool:
+        """Many programs write a bare date so."""
+        return self.time is not None and self.time.replace(tzinfo=None) == dt.time()
+
 
 def find_order(texts: Iterable[str]) -> str | None:
     """The order, "dmy" or "mdy", if the all-digit dates among `texts` allow only one."""
@@ -75,7 +80,8 @@ def parse_moment(text: str, order: str | None) -> Moment | None:
         return None
     if found is None or not 1900 < found.year < 2200:
         return None
-    return Moment(found.date(), None if found.time() == dt.time() else found.timetz())
+    has_time = found.time() != dt.time() or found.tzinfo is not None or ":" in text
+    return Moment(found.date(), found.timetz() if has_time else None)
 
 
 def _from_number(number: float) -> dt.datetime | None:
@@ -145,7 +151,5 @@ def given_moment(name: str, value: str | dt.date, order: str | None) -> Moment:
         raise InputError(
             f"{name} = {value!r}: must be a date, such as 2026-01-16 or 2026-01-16T15:30"
         )
-    spelled_out = isinstance(value, str) and ":" in value
-    if moment.time is None and spelled_out:  # midnight, and meant
-        return Moment(moment.date, parser.parse(str(value), tzinfos=_zone).timetz())
-    return moment
+    is_meant = isinstance(value, str) and ":" in value
+    return Moment(moment.date) if moment.is_midnight and not is_meant else moment

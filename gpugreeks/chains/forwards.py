@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+EXPIRY_GROUP = ("underlying_name", "quote_date", "expiry")
+
 _PAIRS = 5  # the strikes nearest the forward, where both quotes are tight and early exercise is far
 
 

@@ -1,17 +1,19 @@
 """The public functions for chains."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 
 from gpugreeks.api.options import Values, check_word
 from gpugreeks.arrays.library import is_a
 from gpugreeks.chains.settings import Keywords, Settings
-from gpugreeks.errors import InputError, require
+from gpugreeks.errors import InputError, require, warn
+
+if TYPE_CHECKING:
+    from gpugreeks.chains.standard import Chain
 
 _SUSPECT_RATE = 1  # 100% a year
 
@@ -22,12 +24,11 @@ def _require_tables() -> None:
 
 
 def warn_if_percentage(name: str, value: Any, suspect: float = _SUSPECT_RATE) -> None:
-    largest = float(np.max(np.abs(value), initial=0))
+    largest = float(np.max(np.abs(np.asarray(value, float)), initial=0))
     if suspect <= largest < np.inf:
-        warnings.warn(
+        warn(
             f"{name} {largest:g} means {100 * largest:g}% and looks like a percentage: "
             f"for {largest:g}%, give {largest / 100:g}",
-            stacklevel=3,
         )
 
 
@@ -35,23 +36,35 @@ def read_chain(path: str | os.PathLike[str], **settings: Unpack[Keywords]) -> An
     """A chain file as a Polars DataFrame: a row per contract, the standard columns and the file's.
 
     Args:
-        path: CSV or a relative, a workbook or Parquet.
-        **settings: `spot`, `asof` and `expiry` supply what the file lacks. `columns`, such as
-            `{"strike": "K"}`, overrides a guess. `date_order` ("dmy", "mdy" or "ymd"), `decimal`
-            ("." or ","), `vol_unit` ("decimal" or "percent"), `premium` ("cash" or "coin"),
-            `expiry_time` and `encoding` settle what is ambiguous.
+        path: CSV or a relative, a workbook, Parquet, JSON, or a zip of one.
+        **settings: `spot`, `asof`, `expiry` and `kind` supply what the file lacks, and
+            `strike_scale` multiplies its strikes. `columns`, such as `{"strike": "K"}`, overrides
+            a guess, and None for a name switches one off. `date_order` ("dmy", "mdy" or "ymd"),
+            `decimal` ("." or ","), `vol_unit` ("decimal" or "percent"), `premium` ("cash" or
+            "coin"), `expiry_time` and `encoding` settle what is ambiguous.
 
     Example:
         >>> _ = Path("quotes.csv").write_text("type,strike,years,bid,ask\\nput,60,0.7,6.0,6.1")
         >>> gg.read_chain("quotes.csv", spot=55)["quote"].to_list()
         [6.05]
     """
-    _require_tables()
-    from gpugreeks.chains.contracts import standardise
-    from gpugreeks.chains.files import read_grid
+    return load(Path(path).expanduser(), Settings(**settings)).table
 
-    given, path = Settings(**settings), Path(path).expanduser()
-    return standardise(read_grid(path, given), given, path.name)
+
+def load(path: Path | None, settings: Settings) -> "Chain":
+    """None stands for the standard input."""
+    _require_tables()
+    from gpugreeks.chains import contracts, files
+
+    grid = files.read_standard_input(settings) if path is None else files.read_grid(path, settings)
+    return contracts.standardise(grid, settings)
+
+
+def adopt(table: Any, settings: Settings) -> "Chain":
+    _require_tables()
+    from gpugreeks.chains import contracts
+
+    return contracts.from_frame(to_polars(table), settings)
 
 
 def price_chain(
@@ -81,32 +94,45 @@ def price_chain(
         >>> print(f"{gg.price_chain(quotes, spot=55, rate=0.1)['vol'][0]:.4f}")
         0.3000
     """
-    _require_tables()
-    import narwhals
-
-    from gpugreeks.chains import contracts, pricing, summary
-
-    check_word("units", units, ("natural", "market"))
-    standard = contracts.from_frame(_to_polars(narwhals, table), Settings(**settings))
-    priced = pricing.price_table(
-        standard,
-        rate=rate,
-        dividend=dividend,
+    priced = price(
+        adopt(table, Settings(**settings)),
+        rate=_by_label(rate, table),
+        dividend=_by_label(dividend, table),
         implied_forward=implied_forward,
         units=units,
         outputs=outputs,
         backend=backend,
     )
-    warn_if_percentage("rate", rate)
-    warn_if_percentage("dividend", 0 if dividend is None else dividend)
-    summary.log_summary(standard, priced, units)
     if is_a(table, "pandas", "DataFrame"):
         frame = priced.to_pandas()
         return frame.set_axis(table.index) if len(frame) == len(table) else frame
     return priced.to_arrow() if is_a(table, "pyarrow", "Table") else priced
 
 
-def _to_polars(narwhals: Any, table: Any) -> Any:
+def price(chain: "Chain", *, units: str, implied_forward: bool, **options: Any) -> Any:
+    from gpugreeks.chains import checks, pricing, summary
+
+    check_word("units", units, ("natural", "market"))
+    priced = pricing.price_table(chain, units=units, implied_forward=implied_forward, **options)
+    for name in ("rate", "dividend"):
+        warn_if_percentage(name, 0 if options[name] is None else options[name])
+    summary.log_summary(chain.table, priced, units)
+    checks.check_pricing(chain, priced, implied_forward=implied_forward)
+    return priced
+
+
+def _by_label(values: Values, table: Any) -> Values:
+    """A Series with the table's own labels, in any order, goes by them."""
+    if is_a(values, "pandas", "Series") and is_a(table, "pandas", "DataFrame"):
+        own, index = values.index, table.index
+        if own.is_unique and len(own) == len(index) and index.isin(own).all():
+            return values.reindex(index)
+    return values
+
+
+def to_polars(table: Any) -> Any:
+    import narwhals
+
     if is_a(table, "pandas", "DataFrame"):
         if any(table.index.names):  # a strike or an expiry may be a level of the index
             table = table.reset_index(

@@ -9,7 +9,7 @@ import polars as pl
 
 from gpugreeks.chains.dates import DATE
 from gpugreeks.chains.settings import flag
-from gpugreeks.chains.vocabulary import KINDS
+from gpugreeks.chains.vocabulary import KIND_NAMES
 from gpugreeks.errors import InputError
 
 
@@ -50,6 +50,7 @@ _ASOF = [
         r"download|retriev|export|generat|updated|\bon\b",
     )
 ]
+_HYPOTHETICAL = re.compile(r"\b(theo|prev)", re.IGNORECASE)
 _LONGEST = 2000
 
 
@@ -75,15 +76,17 @@ def _read(line: str) -> Iterator[tuple[str, str, int]]:
     for date in DATE.finditer(line):
         label, start = line[start : date.start()][-32:], date.end()
         doubt = next((k for k, words in enumerate(_ASOF) if words.search(label)), len(_ASOF))
-        if _EXPIRY.search(label):
+        if _HYPOTHETICAL.search(label):
+            yield "other", date[0], 0  # it may still tell the order of day and month
+        elif _EXPIRY.search(label):
             yield "expiry", date[0], 0
         else:
             yield "asof" if doubt < len(_ASOF) or ":" in date[0] else "date", date[0], doubt
     rest = DATE.sub(" ; ", line)
     for doubt, pattern in enumerate(_SPOTS):
-        if spot := pattern.search(rest):
+        if (spot := pattern.search(rest)) and re.search("[1-9]", spot[1]):
             yield "spot", spot[1], doubt
-    kinds = {KINDS[word] for word in re.findall(r"\b(calls?|puts?)\b", rest.lower())}
+    kinds = {KIND_NAMES[word] for word in re.findall(r"\w+", rest.lower()) if word in KIND_NAMES}
     if len(kinds) == 1:
         yield "kind", kinds.pop(), 0
 
@@ -104,6 +107,17 @@ def by_row(found: Sequence[Fact], topic: str, rows: pl.Series) -> pl.Series:
     everywhere = len({fact.text for fact in said}) == 1 and topic != "kind"
     texts = [said[0].text if everywhere else None, *(fact.text for fact in said)]
     return pl.Series(topic, texts, pl.String).gather(places.search_sorted(rows))
+
+
+def rivals_by_row(found: Sequence[Fact], topic: str, rows: pl.Series) -> Iterator[pl.Series]:
+    """`by_row`, and then the same from each more doubtful kind of note that is of one mind."""
+    doubts = sorted({fact.doubt for fact in found if fact.topic == topic})
+    for doubt in doubts:
+        try:
+            yield by_row([fact for fact in found if fact.doubt == doubt], topic, rows)
+        except InputError:
+            if doubt == doubts[0]:
+                raise
 
 
 def expiry_in_file_name(name: str) -> str | None:

@@ -62,15 +62,26 @@ def parse_numbers(cells: pl.Series, mark: str | None, *, forced: bool = False) -
             f"{doubtful[0]!r} in {cells.name!r} may have a decimal mark or a thousands separator: "
             f"give {flag('decimal', '. or --decimal ,')}"
         )
-
-    def read(point: str) -> pl.Series:
-        plain = text.str.replace_all("," if point == "." else ".", "", literal=True)
-        number = plain.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-        return number.set(~text.str.contains(_pattern(point)), None)
-
-    numbers = read(mark or ".").fill_null(read("." if mark == "," else ","))
+    numbers = _read(text, mark or ".").fill_null(_read(text, "." if mark == "," else ","))
     unread = distinct.filter(numbers.is_null() & ~is_blank(distinct))
     if len(unread):
         count = cells.is_in(unread.implode()).sum()
         log.warning("%r is not a number in %s cells, such as %r", cells.name, count, unread[0])
     return cells.replace_strict(distinct, numbers, default=None, return_dtype=pl.Float64)
+
+
+def rough_numbers(cells: pl.Series) -> pl.Series:
+    """For weighing and checking: it neither warns nor refuses."""
+    if cells.dtype.is_numeric():
+        return cells.cast(pl.Float64).fill_nan(None)
+    distinct = cells.cast(pl.String).drop_nulls().unique()
+    numbers = _read(_bare(distinct), decimal_mark([distinct]) or ".")
+    return cells.cast(pl.String).replace_strict(
+        distinct, numbers, default=None, return_dtype=pl.Float64
+    )
+
+
+def _read(text: pl.Series, point: str) -> pl.Series:
+    plain = text.str.replace_all("," if point == "." else ".", "", literal=True)
+    number = plain.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    return number.set(~text.str.contains(_pattern(point)), None)

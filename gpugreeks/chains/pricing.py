@@ -8,18 +8,15 @@ import polars as pl
 from gpugreeks.api.call import gather, prepare
 from gpugreeks.api.catalogue import bsm
 from gpugreeks.api.implied import implied_vol
-from gpugreeks.chains.contracts import OWN_PREFIX, STANDARD, beside
 from gpugreeks.chains.forwards import implied_forwards
 from gpugreeks.chains.settings import flag, log
-from gpugreeks.chains.timing import require_years
+from gpugreeks.chains.standard import STANDARD, Chain, beside, own_columns
 from gpugreeks.errors import InputError
 from gpugreeks.solvers import implied_vol as solver
 
-_FAR = 10  # a spot this many times outside the strikes was probably misread
-
 
 def price_table(
-    table: pl.DataFrame,
+    chain: Chain,
     *,
     rate: Any,
     dividend: Any,
@@ -28,14 +25,15 @@ def price_table(
     outputs: Any,
     backend: str | None,
 ) -> pl.DataFrame:
-    require_years(table)
-    if not (table["spot"].count() or implied_forward):
-        raise InputError(f"the file gives no spot: give {flag('spot', 'S')}, or --implied-forward")
+    table = chain.table
+    _require_years(chain)
+    if not implied_forward:
+        _require_spot(chain)
     rate, dividend = _yields(len(table), rate, dividend)
     sign = table["kind"].replace_strict({"call": 1.0, "put": -1.0}, default=None).to_numpy()
-    strike, years, spot, quote, quoted_vol = (
+    strike, years, spot, quoted_vol, *prices = (
         table[name].cast(pl.Float64).to_numpy()
-        for name in ("strike", "expiry", "spot", "quote", "quoted_vol")
+        for name in ("strike", "expiry", "spot", "quoted_vol", "quote", "quote_bid", "quote_ask")
     )
     is_forward, extra = table["spot_is_forward"].to_numpy(), {}
     with np.errstate(all="ignore"):
@@ -45,10 +43,10 @@ def price_table(
             known = ~np.isnan(forward)
             spot = np.where(known & (is_forward | np.isnan(spot)), forward, spot)
             carry = np.where(known & (years > 0), np.log(forward / spot) / years, carry)
-        # A coin delivered at expiry is worth the discounted forward today.
-        coin = spot * np.exp(carry * years) / growth
-        quote = np.where(table["quote_in_coin"].to_numpy(), quote * coin, quote)
-    _warn_if_far(spot, strike)
+        if table["quote_in_coin"].any():  # a coin delivered at expiry is the discounted forward
+            coin = np.where(table["quote_in_coin"], spot * np.exp(carry * years) / growth, 1)
+            prices = [price * coin for price in prices]
+    quote, bid, ask = prices
 
     market = {"spot": spot, "strike": strike, "expiry": years, "rate": rate, "carry": carry}
     options: dict[str, Any] = {"errors": "nan", "backend": backend}
@@ -63,13 +61,31 @@ def price_table(
     columns = {"spot": spot, "quote": quote, "vol": np.where(priced, vol, np.nan)}
     columns["reason"] = pl.Series(solver.REASONS).gather(status)  # type: ignore[assignment]
     columns |= greeks.in_market_units() if units == "market" else greeks
+    extra |= {"quote_bid": bid, "quote_ask": ask}
+    for name, price in (("bid_vol", bid), ("ask_vol", ask)):
+        extra[name] = implied_vol(sign, price=price, **market, **options).to_numpy().vol
     results = pl.DataFrame(
         columns | {"quote_source": table["quote_source"]} | extra, nan_to_null=True
     )
     results = table.select(STANDARD[:4]).hstack(results)
-    own = table.drop(STANDARD)
-    own = own.rename({OWN_PREFIX + name: name for name in STANDARD}, strict=False)
-    return results.hstack(beside(own, tuple(results.columns)))
+    return results.hstack(beside(own_columns(table), tuple(results.columns)))
+
+
+def _require_years(chain: Chain) -> None:
+    if chain.table["expiry"].count():
+        return
+    if not chain.table["expiry_date"].count():
+        lack = "the file gives no expiry with a day, a month and a year"
+        raise chain.roles.refusal(lack, ["expiry", "days"], [flag("expiry", "DATE")])
+    lack = "the file does not say when it was quoted"
+    raise chain.roles.refusal(lack, ["asof", "date"], [flag("asof", "WHEN")])
+
+
+def _require_spot(chain: Chain) -> None:
+    if not chain.table["spot"].count():
+        has_pairs = not np.isnan(implied_forwards(chain.table, np.ones(1))).all()
+        ways = [flag("spot", "S"), *["--implied-forward"] * has_pairs]
+        raise chain.roles.refusal("the file gives no spot", ["spot"], ways)
 
 
 def _yields(size: int, rate: Any, dividend: Any) -> tuple[Any, Any]:
@@ -89,16 +105,14 @@ def _forwards(table: pl.DataFrame, growth: Any) -> Any:
     forward = implied_forwards(table, growth)
     lacking = int(np.isnan(forward).sum())
     if lacking == len(table):
-        raise InputError("no strike has both a call and a put quoted, so no forward is implied")
+        way = "leave out --implied-forward"
+        if not table["spot"].count():
+            way += f", and give {flag('spot', 'S')}"
+        raise InputError(
+            f"no strike has both a call and a put quoted, so no forward is implied: {way}"
+        )
     if lacking:
         log.warning(
             "%s contracts have no call and put pair in their expiry, and use the spot", lacking
         )
     return forward
-
-
-def _warn_if_far(spot: Any, strike: Any) -> None:
-    with np.errstate(all="ignore"):
-        distance = abs(np.log(spot / strike))
-    if np.isfinite(distance).any() and np.nanmin(distance) > np.log(_FAR):
-        log.warning("no strike is within a factor of %s of the spot: are their units alike?", _FAR)

@@ -1,31 +1,41 @@
 """What the caller says about a chain, where the file is silent or ambiguous."""
 
 import datetime
+import functools
 import logging
+import math
+import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias, TypedDict
 
 from gpugreeks.api.options import check_word
+from gpugreeks.chains.vocabulary import ROLES
+from gpugreeks.errors import InputError
 
 When: TypeAlias = str | datetime.date
 
 log = logging.getLogger("gpugreeks.chain")  # what was understood is INFO, what is doubtful WARNING
 
 _CHOICES = {
+    "kind": ("call", "put"),
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": (".", ","),
     "vol_unit": ("decimal", "percent"),
     "premium": ("cash", "coin"),
 }
+_OTHER_NAMES = {"price": "mark", "quote": "mark", "mid": "mark", "type": "kind", "iv": "vol"}
+_OTHER_NAMES |= {"expiry_date": "expiry", "quote_date": "asof", "quote_time": "asof"}
 
 
 class Keywords(TypedDict, total=False):
     spot: float | None
     asof: When | None
     expiry: When | None
+    kind: str | None
+    strike_scale: float | None
     expiry_time: str | None
-    columns: Mapping[str, str] | None
+    columns: Mapping[str, str | None] | None
     date_order: str | None
     decimal: str | None
     vol_unit: str | None
@@ -38,8 +48,10 @@ class Settings:
     spot: float | None = None
     asof: When | None = None
     expiry: When | None = None
+    kind: str | None = None
+    strike_scale: float | None = None
     expiry_time: str | None = None
-    columns: Mapping[str, str] | None = None
+    columns: Mapping[str, str | None] | None = None
     date_order: str | None = None
     decimal: str | None = None
     vol_unit: str | None = None
@@ -50,6 +62,18 @@ class Settings:
         for name, allowed in _CHOICES.items():
             if getattr(self, name) is not None:
                 check_word(name, getattr(self, name), allowed)
+        for name, value in (("spot", self.spot), ("strike_scale", self.strike_scale)):
+            if value is not None and not (isinstance(value, numbers.Real) and 0 < value < math.inf):
+                raise InputError(f"{name} = {value!r}: must be finite and > 0")
+        known = [role for role in ROLES if role != "ignored"]
+        if unknown := [role for role in self.chosen if role not in known]:
+            raise InputError(f"{unknown[0]!r} is not a column's role; those are {', '.join(known)}")
+
+    @functools.cached_property
+    def chosen(self) -> dict[str, str | None]:
+        """The column named for each role; None for a role that is switched off."""
+        pairs = (self.columns or {}).items()
+        return {_OTHER_NAMES.get(role, role): name or None for role, name in pairs}
 
 
 def flag(keyword: str, example: str) -> str:

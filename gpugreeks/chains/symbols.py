@@ -1,20 +1,37 @@
-"""Contracts named by one symbol: OCC's SPY251001C00640000, and Deribit's ETH-29MAR24-2000-C."""
+"""Contracts named by one symbol, in the styles of exchanges, vendors and brokers."""
 
 import polars as pl
 
-_OCC = (
-    r"^[-.+]?(?:O:)?(?<root>[A-Z][A-Z0-9./]{0,5}?)[ _]*(?<date>\d{6})(?<kind>[CP])"
-    r"(?<strike>\d+(?:\.\d+)?)$"
-)
-_CRYPTO = (
-    r"^(?<root>[A-Z0-9_]+(?:-USD[CT]?)?)-(?<date>\d{1,2}[A-Z]{3}\d\d|\d{6})"
-    r"-(?<strike>\d+(?:[.D]\d+)?)-(?<kind>[CP])(?:-USD[CT])?$"
-)
+_ROOT = r"(?<root>[A-Z][A-Z0-9./]{0,7}?)"
+_STRIKE = r"(?<strike>\d+(?:\.\d+)?)"
+_KIND = r"(?<kind>[CP])(?:ALL|UT)?"
+_SLASHED = r"\d\d?/\d\d?/(?:20)?\d\d"
+_STYLES = {
+    # SPY251001C00640000
+    "occ": r"^[-.+]?(?:O:)?(?<root>[A-Z][A-Z0-9./]{0,5}?)[ _]*(?<date>\d{6})(?<kind>[CP])"
+    rf"{_STRIKE}$",
+    # ETH-29MAR24-2000-C
+    "crypto": r"^(?<root>[A-Z0-9_]+(?:-USD[CT]?)?)-(?<date>\d{1,2}[A-Z]{3}\d\d|\d{6})"
+    r"-(?<strike>\d+(?:[.D]\d+)?)-(?<kind>[CP])(?:-USD[CT])?$",
+    # ZQX2617D80, or 26 Apr 80.00 (ZQX2617D80-E): the letter is both the month and the kind
+    "month letter": r"(?:^|\()(?<root>[A-Z]{1,6}\d??)(?<date>\d\d[0-3]\d[A-X])"
+    rf"{_STRIKE}(?:-[A-Z0-9]+)?\)?$",
+    # ZQX US 4/17/26 C80 Equity
+    "bloomberg": rf"^{_ROOT}(?: [A-Z]{{2}})? +(?<date>{_SLASHED}|\d\d?/\d\d|\d\d?) +"
+    rf"(?<kind>[CP]){_STRIKE}(?: +(?:EQUITY|INDEX|COMDTY|CURNCY))?$",
+    # ZQX 04/17/2026 80.00 C, ZQX 17APR26 80 C, ZQX Apr 17 2026 $80 Call
+    "broker": rf"^{_ROOT} +(?<date>{_SLASHED}|\d\d?[A-Z]{{3}}\d\d|[A-Z]{{3}} \d\d?,? (?:20|')\d\d)"
+    rf" +\$?{_STRIKE} +{_KIND}$",
+}
+_CALL_MONTHS, _PUT_MONTHS = "ABCDEFGHIJKL", "MNOPQRSTUVWX"
+_WEEKLIES = {"SPXW": "SPX", "NDXP": "NDX", "RUTW": "RUT", "VIXW": "VIX"}
 
 
 def is_symbol(cells: pl.Series) -> pl.Series:
-    text = cells.cast(pl.String).str.to_uppercase()
-    return (text.str.contains(_OCC) | text.str.contains(_CRYPTO)).fill_null(False)
+    unnamed = "|".join(_STYLES.values())
+    for part in ("root", "date", "kind", "strike"):
+        unnamed = unnamed.replace(f"?<{part}>", "?:")
+    return cells.cast(pl.String).str.to_uppercase().str.contains(unnamed).fill_null(False)
 
 
 def holds_symbols(cells: pl.Series) -> bool:
@@ -26,20 +43,50 @@ def holds_symbols(cells: pl.Series) -> bool:
 
 def parse_symbols(cells: pl.Series) -> pl.DataFrame:
     """`underlying`, `expiry` (as text), `kind`, `strike` and `crypto`; null for other text."""
-    text = pl.first().cast(pl.String).str.to_uppercase()
-    parts = cells.to_frame().select(
-        occ=text.str.extract_groups(_OCC), crypto=text.str.extract_groups(_CRYPTO)
-    )
+    text = cells.cast(pl.String).str.to_uppercase()
+    found = _parts(text.clear(len(text)), "occ")
+    for style, pattern in _STYLES.items():
+        matches = found["strike"].is_null() & text.str.contains(pattern).fill_null(False)
+        if matches.any():
+            parts = _parts(text, style)
+            found = pl.DataFrame(
+                parts[name].zip_with(matches, found[name]) for name in found.columns
+            )
+    return found
 
-    def part(name: str) -> pl.Expr:
-        return pl.coalesce(pl.col(style).struct[name] for style in ("occ", "crypto"))
 
-    strike = part("strike").str.replace("D", ".").cast(pl.Float64)
-    in_thousandths = pl.col("occ").struct["strike"].str.contains(r"^\d{8}$")
+def _parts(text: pl.Series, style: str) -> pl.DataFrame:
+    parts = text.str.extract_groups(_STYLES[style]).struct.unnest()
+    date, kind = pl.col("date"), pl.col("kind").replace({"C": "call", "P": "put"})
+    strike = pl.col("strike").str.replace("D", ".").cast(pl.Float64)
+    if style == "month letter":
+        letter = date.str.tail(1)
+        months = {x: f"{k % 12 + 1:02}" for k, x in enumerate(_CALL_MONTHS + _PUT_MONTHS)}
+        kind = pl.when(letter < _PUT_MONTHS[0]).then(pl.lit("call")).otherwise(pl.lit("put"))
+        date = pl.concat_str(date.str.head(2), letter.replace(months), date.str.slice(2, 2))
+    if style == "occ":
+        in_thousandths = pl.col("strike").str.contains(r"^\d{8}$")
+        strike = pl.when(in_thousandths).then((strike / 1000).round(3)).otherwise(strike)
     return parts.select(
-        underlying=part("root"),
-        expiry=part("date").str.replace(r"^(\d\d)(\d\d)(\d\d)$", "20${1}-${2}-${3}"),
-        kind=part("kind").replace({"C": "call", "P": "put"}),
-        strike=pl.when(in_thousandths).then((strike / 1000).round(3)).otherwise(strike),
-        crypto=pl.col("crypto").struct["root"].is_not_null(),
+        underlying=pl.col("root"),
+        expiry=_spelled_out(date),
+        kind=kind,
+        strike=strike,
+        crypto=pl.col("root").is_not_null() & (style == "crypto"),
     )
+
+
+def _spelled_out(date: pl.Expr) -> pl.Expr:
+    """So that no order of day and month need be known. A symbol may name the month alone."""
+    iso = date.str.replace(r"^(\d\d)(\d\d)(\d\d)$", "20${1}-${2}-${3}")
+    iso = iso.str.replace(r"^(\d+)/(\d+)/(?:20)?(\d\d)$", "20${3}-${1}-${2}")
+    return pl.when(~date.str.contains(r"^\d\d?(/\d\d)?$")).then(iso)
+
+
+def family(names: pl.Series) -> pl.Series:
+    """The index itself, for the root of its weekly options."""
+    return names.replace(_WEEKLIES)
+
+
+def has_weeklies(names: pl.Series) -> bool:
+    return bool(names.is_in(list(_WEEKLIES)).any())

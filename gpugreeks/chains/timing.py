@@ -2,22 +2,38 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from gpugreeks.chains import dates, notes
+from gpugreeks.chains import dates, evidence, notes
+from gpugreeks.chains.columns import Roles
 from gpugreeks.chains.dates import Moment
+from gpugreeks.chains.headers import ideas
 from gpugreeks.chains.numbers import is_blank
-from gpugreeks.chains.settings import Settings, flag, log
+from gpugreeks.chains.settings import Settings, log
+from gpugreeks.chains.symbols import has_weeklies
 from gpugreeks.errors import InputError
 
 US_CLOSE = dt.time(16, tzinfo=ZoneInfo("America/New_York"))
 CRYPTO_CLOSE = dt.time(8, tzinfo=dt.UTC)
 INSTANT = pl.Datetime("us", "UTC")
 
+_OPEN_BEFORE_CLOSE = dt.timedelta(hours=6, minutes=30)
+_MONTHLY_AT_THE_OPEN = ["SPX", "NDX", "RUT", "DJX"]  # their weeklies have other roots
+_ALWAYS_AT_THE_OPEN = ["VIX", "VIXW"]
 
-def closing_time(settings: Settings, usual: dt.time) -> dt.time:
+
+class Sources(NamedTuple):
+    roles: Roles
+    facts: Sequence[notes.Fact]
+    rows: pl.Series  # each contract's row in the grid
+    symbols: Mapping[str, pl.Series]
+    file_name: str
+
+
+def _closing_time(settings: Settings, usual: dt.time) -> dt.time:
     """When contracts expire. Its zone is also that of any time that names none."""
     if settings.expiry_time is None:
         return usual
@@ -35,75 +51,121 @@ def _instant(date: dt.date, time: dt.time | None, close: dt.time) -> dt.datetime
     return dt.datetime.combine(date, time, time.tzinfo or close.tzinfo).astimezone(dt.UTC)
 
 
-def _moments(
-    cells: pl.Series, order: str | None, close: dt.time, *, at_close: bool
-) -> pl.DataFrame:
-    """`date` and `instant`. A date with no time has no instant, unless it is taken `at_close`."""
-    cells = cells.cast(pl.String)
-    distinct = cells.drop_nulls().unique(maintain_order=True)
-    distinct = distinct.filter(~is_blank(distinct))
-    found = [dates.parse_moment(text, order) for text in distinct]
-    if None in found:
-        log.warning("%r is not a date in %r", distinct[found.index(None)], cells.name)
-    days = pl.Series([moment and moment.date for moment in found], dtype=pl.Date)
-    fallback = close if at_close else None
-    instants = [m and _instant(m.date, m.time or fallback, close) for m in found]
-    columns = {"date": days, "instant": pl.Series(instants, dtype=INSTANT)}
-    place = cells.replace_strict(
-        distinct, range(len(distinct)), default=None, return_dtype=pl.UInt32
-    )
-    return pl.DataFrame({name: values.gather(place) for name, values in columns.items()})
+class _Clock(NamedTuple):
+    """How a file's dates and times are to be read."""
 
+    order: str | None
+    close: dt.time
+    midnight_counts: bool  # even in a column that has no other time
 
-def _date_order(
-    roles: Mapping[str, pl.Series], facts: Sequence[notes.Fact], by_symbol: pl.Series | None
-) -> str | None:
-    columns = (roles[role].cast(pl.String) for role in ("expiry", "asof", "date") if role in roles)
-    texts = [text for column in columns for text in column.drop_nulls().unique()]
-    order = dates.find_order([*texts, *(fact.text for fact in facts if fact.topic != "spot")])
-    if order is None and by_symbol is not None and "expiry" in roles:
-        pairs = pl.DataFrame([roles["expiry"].cast(pl.String).alias("text"), by_symbol])
-        for text, named in pairs.drop_nulls().unique(maintain_order=True).head(50).iter_rows():
-            day = dates.parse_moment(named, None)
-            fitting = [o for o in ("mdy", "dmy") if day and dates.parse_moment(text, o) == day]
-            if len(fitting) == 1:
-                return fitting[0]
-    return order
+    def moments(self, cells: pl.Series) -> pl.DataFrame:
+        """`date`, `instant` if a time is given, and the instant of that day's `close`."""
+        cells = cells.cast(pl.String)
+        distinct = cells.drop_nulls().unique(maintain_order=True)
+        distinct = distinct.filter(~is_blank(distinct))
+        found = [dates.parse_moment(text, self.order) for text in distinct]
+        if None in found:
+            log.warning("%r is not a date in %r", distinct[found.index(None)], cells.name)
+        if not (self.midnight_counts or any(m and m.time and not m.is_midnight for m in found)):
+            found = [moment and Moment(moment.date) for moment in found]
+        columns = [
+            pl.Series("date", [moment and moment.date for moment in found], pl.Date),
+            pl.Series("instant", [m and _instant(*m, self.close) for m in found], INSTANT),
+            pl.Series(
+                "close", [m and _instant(m.date, self.close, self.close) for m in found], INSTANT
+            ),
+        ]
+        place = cells.replace_strict(
+            distinct, range(len(distinct)), default=None, return_dtype=pl.UInt32
+        )
+        return pl.DataFrame(column.gather(place) for column in columns)
+
+    def first_known(
+        self, name: str, sources: Mapping[str, pl.Series | None], size: int
+    ) -> pl.DataFrame:
+        known = pl.DataFrame(schema={"date": pl.Date, "instant": INSTANT, "close": INSTANT}).clear(
+            size
+        )
+        for source, cells in sources.items():
+            lacking = known["date"].is_null()
+            if cells is not None and cells.filter(lacking).count():
+                found = self.moments(cells)
+                known = pl.DataFrame([found[n].zip_with(lacking, known[n]) for n in known.columns])
+                log.info("%s date: from %s", name, source)
+        return known
 
 
 def read_times(
-    roles: Mapping[str, pl.Series],
-    facts: Sequence[notes.Fact],
-    rows: pl.Series,
-    by_symbol: pl.Series | None,
-    file_name: str,
-    settings: Settings,
-    close: dt.time,
-) -> pl.DataFrame:
-    """`expiry_date`, `expiry_time`, `quote_date` and `quote_time`, or nulls."""
-    order = settings.date_order or _date_order(roles, facts, by_symbol)
-    bare_date = notes.by_row(facts, "date", rows)  # an expiry, unless something else gives that
-    expiries = {"its column": roles.get("expiry"), "the symbols": by_symbol}
-    expiries["a heading"] = notes.by_row(facts, "expiry", rows)
-    stated = settings.expiry or {"years", "days"} & set(roles)
-    if not (stated or any(cells is not None and cells.count() for cells in expiries.values())):
-        if in_name := notes.expiry_in_file_name(file_name):
-            expiries["the file's name"] = pl.repeat(in_name, len(rows), eager=True)
-        else:
-            expiries["a title"] = bare_date
-    expiry = _first_known("expiry", expiries, order, close, len(rows))
+    sources: Sources, settings: Settings, *, crypto: bool
+) -> tuple[pl.DataFrame, dt.time]:
+    """`expiry_date`, `expiry_time`, `quote_date` and `quote_time`, or nulls; and the close."""
+    roles, by_symbol, size = sources.roles, sources.symbols.get("expiry"), len(sources.rows)
+    close = _closing_time(settings, CRYPTO_CLOSE if crypto else US_CLOSE)
+    order = settings.date_order or evidence.date_order(roles, sources.facts, by_symbol)
+    evidence.weigh_dates(roles, order, by_symbol)
 
-    quotes = {}
-    if settings.asof is None and "asof" in roles:
-        quotes["its column"] = _with_clock(roles, "asof")
-    elif settings.asof is None:
-        quotes["the date column"] = _with_clock(roles, "date")
-        quotes["a title or footer"] = notes.by_row(facts, "asof", rows)
-        if bare_date.n_unique() == 1 and bare_date.count():
-            title = dates.parse_moment(bare_date[0], order)
-            if title is not None and (expiry["expiry_date"] > title.date).all():
-                quotes["a title"] = bare_date
-    return expiry.hstack(_first_known("quote", quotes, order, close, len(rows)))
+    expiry = _Clock(order, close, False).first_known("expiry", _expiries(sources, settings), size)
+    usual = expiry["close"]
+    if (
+        settings.expiry_time is None
+        and (early := _settle_at_the_open(sources, expiry["date"])).any()
+    ):
+        log.info("%s index options settle at the open", f"{early.sum():,}")
+        usual = (usual - _OPEN_BEFORE_CLOSE).zip_with(early, usual)
+
+    runs_all_night = (
+        crypto or expiry["instant"].count() > 0 or evidence.has_fractions_of_days(roles)
+    )
+    quotes = _quote_times(sources, order, expiry["date"]) if settings.asof is None else {}
+    quote = _Clock(order, close, runs_all_night).first_known("quote", quotes, size)
+    times = {"expiry_date": expiry["date"], "expiry_time": expiry["instant"].fill_null(usual)}
+    return pl.DataFrame(
+        times | {"quote_date": quote["date"], "quote_time": quote["instant"]}
+    ), close
+
+
+def _expiries(sources: Sources, settings: Settings) -> dict[str, pl.Series | None]:
+    roles, facts, rows, symbols, file_name = sources
+    found = {"its column": roles.get("expiry"), "the symbols": symbols.get("expiry")}
+    found["a heading"] = notes.by_row(facts, "expiry", rows)
+    stated = settings.expiry or {"years", "days"} & set(roles)
+    if not (stated or any(cells is not None and cells.count() for cells in found.values())):
+        if in_name := notes.expiry_in_file_name(file_name):
+            found["the file's name"] = pl.repeat(in_name, len(rows), eager=True)
+        else:
+            found["a title"] = notes.by_row(facts, "date", rows)
+    return found
+
+
+def _quote_times(
+    sources: Sources, order: str | None, expiry: pl.Series
+) -> dict[str, pl.Series | None]:
+    roles, facts, rows, *_ = sources
+    if "asof" in roles:
+        return {"its column": _with_clock(roles, "asof")}
+    found = {"the date column": _with_clock(roles, "date")}
+    found["a title or footer"] = notes.by_row(facts, "asof", rows)
+    bare_date = notes.by_row(facts, "date", rows)
+    if bare_date.n_unique() == 1 and bare_date.count():
+        title = dates.parse_moment(bare_date[0], order)
+        if title is not None and (expiry > title.date).all():
+            found["a title"] = bare_date
+    return found
+
+
+def _settle_at_the_open(sources: Sources, expiry: pl.Series) -> pl.Series:
+    """By the root. The name of the index alone does not tell a monthly from a weekly."""
+    roots, names = sources.symbols.get("underlying"), sources.roles.get("underlying")
+    columns = [names, *sources.roles.rivals("underlying")] if names is not None else []
+    for column in (cells.cast(pl.String) for cells in columns if roots is None):
+        if "root" in ideas(column.name) or has_weeklies(column):
+            roots = column
+    if roots is None:
+        return expiry.is_null() & False
+    monthly = [day for day in expiry.drop_nulls().unique() if evidence.is_third_friday(day)]
+    is_monthly = expiry.is_in(pl.Series(monthly, dtype=pl.Date).implode())
+    early = roots.is_in(_ALWAYS_AT_THE_OPEN) | (roots.is_in(_MONTHLY_AT_THE_OPEN) & is_monthly)
+    return early.fill_null(False)
 
 
 def _with_clock(roles: Mapping[str, pl.Series], role: str) -> pl.Series | None:
@@ -115,19 +177,6 @@ def _with_clock(roles: Mapping[str, pl.Series], role: str) -> pl.Series | None:
     return text.zip_with(
         text.str.contains(":"), (text + " " + clocks.cast(pl.String)).fill_null(text)
     )
-
-
-def _first_known(
-    name: str, sources: Mapping[str, pl.Series | None], order: str | None, close: dt.time, size: int
-) -> pl.DataFrame:
-    known = pl.DataFrame(schema={"date": pl.Date, "instant": INSTANT}).clear(size)
-    for source, cells in sources.items():
-        lacking = known["date"].is_null()
-        if cells is not None and cells.filter(lacking).count():
-            found = _moments(cells, order, close, at_close=name == "expiry")
-            known = pl.DataFrame([found[n].zip_with(lacking, known[n]) for n in known.columns])
-            log.info("%s date: from %s", name, source)
-    return known.rename({"date": f"{name}_date", "instant": f"{name}_time"})
 
 
 def apply_given_times(table: pl.DataFrame, settings: Settings, close: dt.time) -> pl.DataFrame:
@@ -164,14 +213,3 @@ def _with_expiry(table: pl.DataFrame, moment: Moment, close: dt.time) -> pl.Data
         table = kept
     instant = pl.lit(_instant(moment.date, moment.time or close, close), INSTANT)
     return table.with_columns(expiry_date=pl.lit(moment.date), expiry_time=instant)
-
-
-def require_years(table: pl.DataFrame) -> None:
-    if table["expiry"].count():
-        return
-    if not table["expiry_date"].count():
-        raise InputError(
-            "the file gives no expiry with a day, a month and a year: "
-            f"give {flag('expiry', 'DATE')}, or --column expiry=NAME"
-        )
-    raise InputError(f"the file does not say when it was quoted: give {flag('asof', 'WHEN')}")

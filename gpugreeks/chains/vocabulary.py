@@ -1,103 +1,156 @@
-"""The words by which headers name things."""
+"""The words of headers and cells. headers.py matches them."""
 
-import functools
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-# For each role, its headers without spaces or punctuation, the most trusted first.
-_HEADERS = {
-    "kind": "kind optiontype opttype putcall callput cp pc cpflag right callorput putorcall "
-    "optiontyp optntp contracttype type side flag class instrumenttype",
-    "strike": "strike strikeprice strikes exerciseprice exercise strk strikepr strkpric strikepx k",
-    "symbol": "contractsymbol optionsymbol occsymbol occ osi optionroot instrumentname "
-    "contractname contract instrument option optionticker symbol ticker code name description",
-    "underlying": "underlying underlyingsymbol underlyingticker root ticker symbol actsymbol stock",
-    "expiry": "expirydate expirationdate expiredate expdate exdate expirdate maturitydate "
-    "expirydt xprydt expiration expiry expires exp maturity expirationtimestamp expirygroup",
-    "years": "expiryyears years tyears yearstoexpiry yearstoexpiration yearstomaturity yte "
-    "expiry timetoexpiry timetoexpiration timetomaturity ttm tte tau maturity t",
-    "days": "dte days daystoexpiry daystoexpiration daystomaturity tdays expirydays",
-    "spot": "spot spotprice underlyingprice underlyinglast underlyinglastprice underlyingclose "
-    "underlyingvalue underlyingmid underlyingspot activeunderlyingprice underlyingassetprice "
-    "stockprice stockclose stkpx undprice undlast undpx undrlygpric ulprice indexprice "
-    "underlying s s0",
-    "spot_bid": "underlyingbid",
-    "spot_ask": "underlyingask",
-    "forward": "forward forwardprice fwd futureprice futuresprice future",
-    "asof": "quotedatetime quotetimestamp quotereadtime quoteunixtime quotedate quotetime asof "
-    "asofdate asoftime valuationdate pricingdate snapshot snapshottime snapshotdate datadate "
-    "creationtimestamp timestamp datetime",
-    "date": "date tradedate traddt businessdate updated",
-    "time": "quotetime asoftime time",
-    "bid": "bid bidprice bestbid bestbidprice bidpx lastquotebid",
-    "ask": "ask askprice offer offerprice bestask bestaskprice bestoffer askpx lastquoteask",
-    "mark": "quote mark markprice mid midprice midpoint settle settlement settleprice "
-    "settlementprice settlepr marketprice optionprice premium price",
-    "last": "last lastprice lastsale ltp lasttradeprice lasttradedprice latest lastpx close "
-    "closeprice closingprice clspric lasttrade",
-    "vol": "impliedvolatility impliedvol implvol impvol implvolatility iv ivol markiv midiv "
-    "volatility sigma vol",
-    "quantity": "quantity qty position pos netposition netqty contracts lots units",
-    "direction": "buysell longshort direction side bs",
-    "multiplier": "multiplier contractmultiplier mult contractsize lotsize",
-    "currency": "quotecurrency",
-    "ignored": "rate riskfreerate dividend dividendyield divyield",
+
+def _by_word(spellings: dict[str, str]) -> dict[str, str]:
+    return {word: idea for idea, text in spellings.items() for word in (idea, *text.split())}
+
+
+# Each idea, and its other spellings. Words that are run together are taken apart first.
+IDEAS = _by_word(
+    {
+        "underlying": "underlier und undl undrlyg ul",
+        "stock": "stk share equity asset",
+        "spot": "s s0",
+        "forward": "fwd future futures",
+        "option": "options opt optn",
+        "contract": "instrument",
+        "symbol": "ticker code name description occ osi",
+        "type": "typ tp kind",
+        "cp": "pc right",
+        "call": "calls",
+        "put": "puts",
+        "strike": "strikes strk k",
+        "expiry": "expiration expire expires expir exp ex xpry maturity mat",
+        "asof": "valuation pricing snapshot effective data creation observation obs report",
+        "quote": "quotes quoted",
+        "date": "dt",
+        "stamp": "timestamp datetime unixtime unix epoch ts",
+        "trade": "trad traded trading business sale",
+        "price": "prices px pr pric prc",
+        "value": "level",
+        "ask": "offer",
+        "mid": "midpoint",
+        "settle": "settlement",
+        "last": "latest ltp",
+        "close": "closing cls",
+        "implied": "impl imp",
+        "iv": "ivol ivm",
+        "vol": "volatility sigma",
+        "term": "ttm tte tau",
+        "years": "year yrs yte",
+        "days": "dte dtm",
+        "months": "",
+        "weeks": "",
+        "hours": "hrs",
+        "minutes": "mins",
+        "percent": "pct",
+        "position": "pos held holding",
+        "quantity": "qty",
+        "contracts": "lots units",
+        "multiplier": "mult",
+        "dividend": "div",
+        "direction": "bs action",
+        "buy": "long",
+        "sell": "short",
+        "flag": "indicator class",
+        "current": "active live",
+        "size": "sz",
+        "interest": "int oi",
+        # A header with one of these is about something else.
+        "other": "volume change chg chng diff theo theoretical model prev previous prior adj "
+        "adjusted average avg cost entry purchase acquired first start listing id exchange delta "
+        "gamma vega theta rho spread intrinsic extrinsic moneyness total count hist historical",
+    }
+    | dict.fromkeys(("index", "root", "side", "exercise", "style", "time", "day", "t"), "")
+    | dict.fromkeys(("bid", "mark", "premium", "market", "updated", "net", "lot", "currency"), "")
+    | dict.fromkeys(("rate", "yield", "open", "high", "low"), "")
+)
+FILLERS = frozenset(
+    {"of", "the", "to", "at", "in", "on", "or", "until", "till", "left", "remaining", "calendar"}
+    | {"usd", "eur", "gbp", "inr", "utc", "et", "eod", "details", "best", "regular", "read"}
+    | {"risk", "free", "group", "act", "unadjusted", "file"}
+)
+YEARS_IN = {
+    "years": 1,
+    "months": 1 / 12,
+    "weeks": 7 / 365,
+    "hours": 1 / 8760,
+    "minutes": 1 / 525_600,
 }
-HEADERS = {role: words.split() for role, words in _HEADERS.items()}
+
+
+class Role(NamedTuple):
+    """A header plays a role if it has the ideas of a phrase, and no others but optional ones."""
+
+    phrases: str  # the most trusted first
+    optional: str = ""
+
+
+ROLES = {
+    "kind": Role("option type, call put, cp, contract type, type, side, flag", "option flag type"),
+    "strike": Role("strike, exercise", "price option"),
+    "symbol": Role("contract symbol, option symbol, option root, contract, option, symbol"),
+    "underlying": Role("underlying, root, symbol, stock", "symbol stock"),
+    "expiry": Role(
+        "expiry date, expiry, expiry stamp, expiry time, expiry day, exercise date, strike date",
+        "option contract date",
+    ),
+    "years": Role(
+        "years, expiry, expiry time, term, t, months, weeks, expiry hours, expiry minutes, "
+        "term hours, term minutes",
+        "expiry time term t",
+    ),
+    "days": Role("days", "expiry time term t"),
+    "spot": Role(
+        "spot, underlying price, underlying last, underlying close, underlying value, "
+        "underlying mid, stock price, stock last, stock close, index price, index value, "
+        "index last, index close, underlying",
+        "price underlying stock current market quote",
+    ),
+    "spot_bid": Role("underlying bid, stock bid", "price"),
+    "spot_ask": Role("underlying ask, stock ask", "price"),
+    "forward": Role("forward", "price underlying"),
+    "asof": Role(
+        "quote stamp, quote date time, quote time, quote date, asof stamp, asof, asof date, "
+        "asof time, asof day, stamp, date time",
+        "time date",
+    ),
+    "date": Role("date, trade date, updated, trade day, day"),
+    "time": Role("quote time, asof time, time"),
+    "bid": Role("bid, last quote bid", "price option quote close"),
+    "ask": Role("ask, last quote ask", "price option quote close"),
+    "mark": Role("quote, mark, mid, settle, market price, premium, price", "price option current"),
+    "last": Role("last, close", "price trade option day"),
+    "vol": Role("implied vol, iv, mark iv, mid iv, vol", "percent option mark mid"),
+    "quantity": Role("quantity, position, contracts", "net position option"),
+    "direction": Role("buy sell, direction, side"),
+    "multiplier": Role("multiplier, contract size, lot size", "contract"),
+    "currency": Role("quote currency"),
+    "style": Role("exercise style, style, exercise type, exercise", "option contract"),
+    "ignored": Role("rate, dividend, dividend yield"),
+}
 PRICES = ("bid", "ask", "mark", "last")
 
-KINDS = dict.fromkeys(("call", "calls", "c", "ce", "1", "+1", "1.0"), "call")
-KINDS |= dict.fromkeys(("put", "puts", "p", "pe", "-1", "-1.0"), "put")
+
+def _meanings(**spellings: str) -> dict[str, str]:
+    return {word: name for name, text in spellings.items() for word in text.split(", ")}
+
+
+# Words that can mean nothing but a kind of option.
+KIND_NAMES = _meanings(
+    call="call, calls, kaufoption, option d'achat, opção de compra, opción de compra, "
+    "köpoption, колл, 认购, 認購, 看涨, 看漲, 看涨期权, 认购期权, 買權, 购, コール, 콜, 콜옵션",
+    put="put, puts, verkaufsoption, option de vente, opção de venda, opción de venta, "
+    "säljoption, пут, 认沽, 認沽, 看跌, 看跌期权, 认沽期权, 賣權, 沽, プット, 풋, 풋옵션",
+)
+KINDS = KIND_NAMES | _meanings(call="c, ce, ca, 1, +1, 1.0", put="p, pe, pa, -1, -1.0")
+# These also mean "buy" and "sell", so they count only in a column that is known to hold kinds.
+KINDS_OR_TRADES = KINDS | _meanings(
+    call="kauf, achat, compra, acquisto, koop, köp, kjøp, køb",
+    put="verkauf, vente, venda, venta, vendita, verkoop, sälj, salg",
+)
 DIRECTIONS = dict.fromkeys(("buy", "b", "long", "l", "bought", "bot"), 1.0)
 DIRECTIONS |= dict.fromkeys(("sell", "s", "short", "sold", "sld"), -1.0)
-
-_UNITS = {"usd", "eur", "gbp", "inr", "pct", "percent", "utc", "et", "eod", "1545", "details"}
-_REPEAT = re.compile(r"(\.\d|_duplicated_\d+)$")  # how pandas and Polars mark a repeated name
-
-
-def without_repeat_mark(header: str) -> str:
-    return _REPEAT.sub("", header)
-
-
-def words(header: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_repeat_mark(header))
-    return re.findall(r"[^\W_]+", spaced.lower())
-
-
-def _key(header: str) -> str:
-    key = "".join(word for word in words(header) if word not in _UNITS)
-    known = any(key in names for names in HEADERS.values())
-    return key if known or "(" not in header else _key(header.partition("(")[0])
-
-
-def candidates(role: str, headers: Iterable[str]) -> list[str]:
-    """The headers that may play `role`, the likeliest first."""
-    ranks = {header: rank for header in headers if (rank := _ranks(header).get(role)) is not None}
-    return sorted(ranks, key=ranks.__getitem__)
-
-
-@functools.lru_cache(4096)
-def _ranks(header: str) -> dict[str, int]:
-    key = _key(header[:80])
-    return {role: names.index(key) for role, names in HEADERS.items() if key in names}
-
-
-def side_of(header: str) -> tuple[str | None, str]:
-    """("call", "bid") for a header such as C_BID or Bid (Call); None for one with no side."""
-    parts = words(header)
-    marked = [k for k in {0, len(parts) - 1} if parts and parts[k].isalpha() and parts[k] in KINDS]
-    if len(marked) == 1 and "kind" not in _ranks(header):
-        kind = KINDS[parts.pop(marked[0])]
-        return kind, "_".join(parts + ["pct"] * ("%" in header)) or "symbol"
-    joined = re.fullmatch(r"(call|put)(bid|ask|last|mid|mark|price|iv)", "".join(parts))
-    return (joined[1], joined[2]) if joined else (None, header)
-
-
-def header_score(cells: Sequence[str | None], chosen: Mapping[str, str] | None = None) -> int:
-    """How many roles a row names; zero unless it names a contract and something to price it by."""
-    names = [cell for cell in cells if cell]
-    roles = {role for name in names for role in _ranks(side_of(name[:80])[1])}
-    folded = {name.casefold() for name in names}
-    roles |= {role for role, name in (chosen or {}).items() if name.casefold() in folded}
-    complete = roles & {"strike", "symbol"} and roles & {*PRICES, "vol"}
-    return len(roles) + 3 * ("strike" in roles) if complete else 0
+STYLES = _meanings(american="american, amer, a, 美式", european="european, euro, e, 欧式")

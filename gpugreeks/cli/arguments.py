@@ -135,6 +135,13 @@ def with_model_options(command: Callable[..., None]) -> Callable[..., None]:
         for name, text in helps.items()
     ]
     kind, _, *rest = inspect.signature(command).parameters.values()
-    wrapper.__signature__ = inspect.Signature([kind, *added, *rest])  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {p.name: p.annotation for p in (kind, *added, *rest)}
-    return wrapper
+    return with_parameters(wrapper, [kind, *added, *rest])
+
+
+def with_parameters(
+    command: Callable[..., None], parameters: list[inspect.Parameter]
+) -> Callable[..., None]:
+    """Typer makes a command's options from what its signature says."""
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command

@@ -12,10 +12,8 @@ import gpugreeks as gg
 from gpugreeks.api.model import Model
 from gpugreeks.cli import arguments
 from gpugreeks.cli.terminal import print_table, progress_bar, remark
-from gpugreeks.errors import require
 from gpugreeks.plots import figures
 from gpugreeks.plots.surfaces import thinned
-from gpugreeks.system.atomic import check_target
 
 _SAMPLE = (5, 3)
 _SHOWN_TOGETHER = 7
@@ -51,9 +49,7 @@ def surface(
     keywords["threads"] = threads
     if scheduler is not None and output is None:
         raise gg.InputError("--scheduler needs -o FILE.zarr")
-    if plot is not None:
-        plot = check_target(plot, figures.SUFFIXES)
-        require("matplotlib", "plot")
+    plot = figures.check_path(plot)
     shape = [len(keywords[name]) for name in axes]
     size = f"{shape[0]:,} × {shape[1]:,} = {math.prod(shape):,} options"
     if output is not None:

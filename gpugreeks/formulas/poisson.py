@@ -32,4 +32,6 @@ def poisson_mean(mean: Expr, term: Callable[[Expr], Expr]) -> Expr:
     # The first weight is about its own probability, so that no sum outgrows the terms.
     first = held(exp(-at_most(bounded, by_precision(50, 24.5))))
     weight = recurrence("weight", turn, first, lambda weight: weight * mean / (count + 1))
-    return total(turn, weight * term(count)) / total(turn, weight)
+    # The weights' derivatives sum to zero; taken about the likeliest term, they need not cancel.
+    likeliest = held(term(nearest_whole(bounded)))
+    return likeliest + total(turn, weight * (term(count) - likeliest)) / total(turn, weight)

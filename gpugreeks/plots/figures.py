@@ -5,9 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from gpugreeks.errors import require
-from gpugreeks.system.atomic import whole_file
+from gpugreeks.system.atomic import check_target, whole_file
 
 SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
+
+
+def check_path(path: Path | None) -> Path | None:
+    """Refuses, before any work, a picture that could not be drawn or saved."""
+    if path is None:
+        return None
+    require("matplotlib", "plot")
+    return check_target(path, SUFFIXES)
 
 
 def new_figure(width: float, height: float) -> Any:

@@ -25,8 +25,9 @@ def test_the_columns_of_a_result():
         "reason",
         *gg.OUTPUTS,
     ]
+    spread = ["quote_bid", "quote_ask", "bid_vol", "ask_vol"]
     own = [f"file_{name}" if name in ours else name for name in HEADER]
-    assert result.columns == [*ours, "quote_source", *own]
+    assert result.columns == [*ours, "quote_source", *spread, *own]
     assert list(result["price"]) == pytest.approx(list(result["quote"]), 1e-13)
 
 
@@ -34,7 +35,9 @@ def test_mid_then_mark_then_last_and_no_row_is_dropped(caplog):
     rows = {
         "c,100,1,4,6,7,8": (5, "mid", "ok"),
         "c,100,1,0,6,7,8": (7, "mark", "ok"),
-        "c,100,1,6,4,-,8": (8, "last", "ok"),
+        "c,100,1,0,9,-,8": (8, "last", "ok"),
+        "c,100,1,0,4,-,8": (None, None, "missing"),
+        "c,100,1,9,,-,8": (None, None, "missing"),
         "c,100,1,-,,0,0": (None, None, "missing"),
         "c,50,1,,,7,": (7, "mark", "below_intrinsic"),
         "c,100,1,,,700,": (700, "mark", "above_maximum"),
@@ -47,7 +50,7 @@ def test_mid_then_mark_then_last_and_no_row_is_dropped(caplog):
     result = priced("\n".join(["type,strike,years,bid,ask,mark,last", *rows]), spot=100)
     assert result.select("quote", "quote_source", "reason").rows() == list(rows.values())
     assert (result["delta"].is_null() == (result["reason"] != "ok")).all()
-    assert "10 contracts: 4 missing, 3 ok" in caplog.text
+    assert "12 contracts: 6 missing, 3 ok" in caplog.text
     assert "'oops'" in caplog.text
 
 

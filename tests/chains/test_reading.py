@@ -4,34 +4,12 @@ import datetime as dt
 import gzip
 
 import pandas as pd
-import polars as pl
 import pytest
 import xlsxwriter
 
 import gpugreeks as gg
-from gpugreeks.chains import files
-from tests.support.chain import CONTRACTS, HEADER, LAYOUTS, RATE, SPOT, as_text, stacked
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="chain.csv", **settings):
-        content = as_text(content) if isinstance(content, list) else content
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return gg.read_chain(tmp_path / name, **settings)
-
-    return read
-
-
-def assert_is_the_chain(table):
-    priced = gg.price_chain(table, rate=RATE)
-    priced = priced if isinstance(priced, pl.DataFrame) else pl.from_pandas(priced)
-    priced = priced.sort("expiry", "strike", "kind")
-    assert priced.select("kind", "strike", "expiry", "spot").rows() == [
-        (c.kind, c.strike, c.years, SPOT) for c in CONTRACTS
-    ]
-    assert list(priced["quote"]) == pytest.approx([c.price for c in CONTRACTS], abs=1e-11)
-    assert list(priced["vol"]) == pytest.approx([c.vol for c in CONTRACTS], abs=1e-6)
+from gpugreeks.chains.files import grid
+from tests.support.chain import HEADER, LAYOUTS, RATE, as_text, assert_is_the_chain, stacked
 
 
 @pytest.mark.parametrize("separator", ",;\t|")
@@ -243,7 +221,10 @@ def test_the_expiry_may_be_in_the_files_name_and_an_export_date_is_no_quote_date
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "no header"),
+        ("", "chain.csv is empty"),
+        ("\ufeff\r\n", "chain.csv is empty"),
+        ('{"data": [{"strike": 1,', "damaged JSON"),
+        ('{"data": [{"a": 1, "b": 2}]}', "is JSON, but .* 'a', 'b'"),
         ("type,strike,bid,ask\n", "no contracts"),
         ("type,strike,mid\nc,100,5\nc,1,100,5", "row 3 has more cells than the header"),
         ('type,strike,mid,note\nc,100,5,"six\nc,110,4,x\nc,120,3,y', "line 2 opens a quote"),
@@ -264,7 +245,7 @@ def test_a_file_that_cannot_be_trusted_is_refused(read, content, message):
 
 def test_size_limits_refuse_at_once(read, tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(files.MOST_BYTES + 1)
+        file.truncate(grid.MOST_BYTES + 1)
     with pytest.raises(gg.InputError, match="size limit of 1,000,000,000 bytes"):
         gg.read_chain(tmp_path / "huge.csv")
     with xlsxwriter.Workbook(tmp_path / "sparse.xlsx") as book:
@@ -273,6 +254,6 @@ def test_size_limits_refuse_at_once(read, tmp_path, monkeypatch):
             sheet.write(cell, 1)
     with pytest.raises(gg.InputError, match="size limit of 500 columns"):
         gg.read_chain(tmp_path / "sparse.xlsx")
-    monkeypatch.setattr(files, "MOST_BYTES", 10_000)
+    monkeypatch.setattr(grid, "MOST_BYTES", 10_000)
     with pytest.raises(gg.InputError, match="size limit"):
         read(gzip.compress(b"0" * 100_000))

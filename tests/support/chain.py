@@ -5,6 +5,10 @@ import datetime as dt
 import io
 from types import SimpleNamespace
 
+import polars as pl
+import pytest
+
+import gpugreeks as gg
 from tests.support import oracle
 
 SPOT, RATE, QUOTED = 5432.1, 0.04, dt.date(2026, 1, 15)
@@ -43,6 +47,17 @@ def as_text(rows, **dialect):
     text = io.StringIO()
     csv.writer(text, **{"lineterminator": "\n"} | dialect).writerows(rows)
     return text.getvalue()
+
+
+def assert_is_the_chain(table):
+    priced = gg.price_chain(table, rate=RATE)
+    priced = priced if isinstance(priced, pl.DataFrame) else pl.from_pandas(priced)
+    priced = priced.sort("expiry", "strike", "kind")
+    assert priced.select("kind", "strike", "expiry", "spot").rows() == [
+        (c.kind, c.strike, c.years, SPOT) for c in CONTRACTS
+    ]
+    assert list(priced["quote"]) == pytest.approx([c.price for c in CONTRACTS], abs=1e-11)
+    assert list(priced["vol"]) == pytest.approx([c.vol for c in CONTRACTS], abs=1e-6)
 
 
 def _sections(heading, header, row):
@@ -123,6 +138,29 @@ LAYOUTS = {
             ]
         ),
         ["Downloaded as of 01/15/2026"],
+    ],
+    "headers in other words": stacked(
+        header=[
+            "Call/Put",
+            "Price of Exercise",
+            "option_expiration",
+            "Effective Date",
+            "stock_price_close",
+            "BestBidPx",
+            "Closing Offer",
+        ]
+    ),
+    "sides in a row above the header": [
+        *TITLE,
+        ["Expiry", "看涨", "", "Strike", "看跌", ""],
+        ["", "Bid", "Ask", "", "Bid", "Ask"],
+        *([c.expiry, c.bid, c.ask, c.strike, p.bid, p.ask] for c, p in PAIRS),
+    ],
+    "sizes and prices in a row below it": [
+        *TITLE,
+        ["Type", "Expiry", "Strike", "Bid", "", "Ask", ""],
+        ["", "Date", "Price", "Size", "Price", "Size", "Price"],
+        *([c.kind, c.expiry, c.strike, 7, c.bid, 9, c.ask] for c in CONTRACTS),
     ],
     "only symbols": [
         ["Spot", SPOT],

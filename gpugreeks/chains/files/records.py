@@ -1,0 +1,182 @@
+"""JSON and JSON Lines: the lists of contracts in a document, and what stands around them."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import polars as pl
+
+from gpugreeks.chains.dates import DATE
+from gpugreeks.chains.files.grid import Grid, check_size
+from gpugreeks.chains.headers import header_score, ideas, roles_of, words
+from gpugreeks.chains.settings import Settings, log
+from gpugreeks.chains.vocabulary import KIND_NAMES
+from gpugreeks.errors import InputError
+
+MOST_LEVELS = 32
+
+Record: TypeAlias = dict[str, Any]
+Place: TypeAlias = tuple[str, ...]  # the keys that lead to a list
+
+_INHERITED = {"kind", "strike", "expiry", "underlying", "spot", "asof", "date", "days"}
+_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_SPACE = re.compile(r"\s*")
+
+
+def is_json(text: bytes) -> bool:
+    return _START.match(text) is not None
+
+
+def read_json(name: str, text: bytes, settings: Settings) -> Grid:
+    finder = _Finder(name, settings)
+    try:
+        documents = list(_documents(text.decode()))
+    except RecursionError:
+        raise finder.too_deep() from None
+    except ValueError as error:
+        raise InputError(f"{name} is damaged JSON: {error}") from None
+    finder.search(documents, (), {}, 0)
+    if not finder.found:
+        seen = ", ".join(map(repr, list(finder.keys_seen)[:30])) or "none"
+        raise InputError(
+            f"{name} is JSON, but no list in it has contracts with a strike or an option symbol, "
+            f"and a price or a vol. Its keys are {seen}"
+        )
+    place, *others = sorted(finder.found, key=lambda place: -len(finder.found[place]))
+    for other in others:
+        log.warning(
+            "the contracts under %s are not read, only those under %s",
+            *map("/".join, (other, place)),
+        )
+    return Grid(_frame(name, finder.found[place]), named=True)
+
+
+def _documents(text: str) -> Iterator[Any]:
+    decoder, position = json.JSONDecoder(), 0
+    while (position := _SPACE.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+        document, position = decoder.raw_decode(text, position)
+        yield document
+
+
+class _Finder:
+    def __init__(self, name: str, settings: Settings) -> None:
+        self.name, self.settings = name, settings
+        self.found: dict[Place, list[Record]] = defaultdict(list)
+        self.keys_seen: dict[str, None] = {}
+        self._is_contract: dict[tuple[str, ...], bool] = {}
+
+    def too_deep(self) -> InputError:
+        return InputError(f"{self.name} is over the size limit of {MOST_LEVELS} levels of nesting")
+
+    def search(self, value: Any, place: Place, around: Record, depth: int) -> None:
+        if depth > MOST_LEVELS:
+            raise self.too_deep()
+        if isinstance(value, list):
+            self._search_list(value, place, around, depth)
+        elif isinstance(value, dict):
+            around = around | _worth_inheriting(self._flat(value, depth))
+            if rows := _rows_of_columns(value):
+                self._search_list(rows, place, {}, depth)
+            for key, inner in value.items():
+                if isinstance(inner, list | dict):
+                    said = _said_by_key(key)
+                    step = "*" if said or re.search(r"\d", key) else key
+                    self.search(inner, (*place, step), around | said, depth + 1)
+
+    def _search_list(self, items: list[Any], place: Place, around: Record, depth: int) -> None:
+        """Once one item is a contract, all are, however little they hold."""
+        records = [self._flat(item, depth) for item in items if isinstance(item, dict)]
+        holds_lists = any(_holds_records(item) for item in items[:100])
+        before = sum(map(len, self.found.values()))
+        if holds_lists or not records:
+            for item in items:
+                self.search(item, place, around, depth + 1)
+        is_inner = sum(map(len, self.found.values())) > before
+        if not is_inner and any(self._names_a_contract((*around, *x)) for x in records):
+            self.found[place] += (record | _absent_from(record, around) for record in records)
+            check_size(self.name, rows=len(self.found[place]))
+        elif not holds_lists:
+            for item in items[:1] if len(records) == 1 else ():  # the document itself
+                self.search(item, place, around, depth + 1)
+
+    def _names_a_contract(self, keys: tuple[str, ...]) -> bool:
+        if keys not in self._is_contract:
+            check_size(self.name, columns=len(keys))
+            self.keys_seen |= dict.fromkeys(keys)
+            self._is_contract[keys] = header_score(keys, self.settings.chosen) > 0
+        return self._is_contract[keys]
+
+    def _flat(self, record: Record, depth: int) -> Record:
+        """With the fields of inner objects under joined names, and no lists."""
+        if depth > MOST_LEVELS:
+            raise self.too_deep()
+        flat: Record = {}
+        for key, value in record.items():
+            if isinstance(value, dict):
+                flat |= {f"{key}_{k}": x for k, x in self._flat(value, depth + 1).items()}
+            elif not isinstance(value, list):
+                flat[key] = value
+        return flat
+
+
+def _holds_records(value: Any) -> bool:
+    """Whether a list lies anywhere within."""
+    if isinstance(value, dict):
+        return any(map(_holds_records, value.values()))
+    return isinstance(value, list) and bool(value)
+
+
+def _rows_of_columns(value: Record) -> list[Record]:
+    """A table that is written as a list for each column, or as pandas' "split"."""
+    names, rows = value.get("columns"), value.get("data")
+    if isinstance(names, list) and isinstance(rows, list):
+        return [dict(zip(map(str, names), x, strict=False)) for x in rows if isinstance(x, list)]
+    lists = {k: x for k, x in value.items() if isinstance(x, list) and x}
+    plain = not any(isinstance(x[0], list | dict) for x in lists.values())
+    if plain and len(lists) > 1 and len(set(map(len, lists.values()))) == 1:
+        return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+    return []
+
+
+def _worth_inheriting(fields: Record) -> Record:
+    """A price that stands outside the contracts is the underlying's."""
+    kept = {}
+    for key, value in fields.items():
+        roles = roles_of(key)
+        if roles_of(f"underlying_{key}") == {"spot"} and ideas(key) & {"price", "last", "close"}:
+            key = f"underlying_{key}"
+            roles = roles_of(key)
+        if roles & _INHERITED and value is not None:
+            kept[key] = value
+    return kept
+
+
+def _said_by_key(key: str) -> Record:
+    if kinds := {KIND_NAMES[word] for word in words(key) if word in KIND_NAMES}:
+        return {"kind": kinds.pop()} if len(kinds) == 1 else {}
+    if date := DATE.match(key):
+        return {"expiry": date[0]}
+    return {"underlying": key} if key.isupper() and not ideas(key) else {}
+
+
+def _absent_from(record: Record, around: Record) -> Record:
+    """A contract's own field beats an inherited one of any spelling."""
+    if not around:
+        return around
+    own = {role for key in record for role in roles_of(key)} - {"underlying"}
+    return {key: x for key, x in around.items() if key not in record and not roles_of(key) & own}
+
+
+def _frame(name: str, records: list[Record]) -> pl.DataFrame:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    check_size(name, rows=len(records), columns=len(keys))
+    return pl.DataFrame(_column(key, [record.get(key) for record in records]) for key in keys)
+
+
+def _column(name: str, values: list[Any]) -> pl.Series:
+    types = set(map(type, values)) - {type(None)}
+    if types == {bool} or (types <= {int, float} and all(abs(x or 0) < 2**63 for x in values)):
+        return pl.Series(name, values, pl.Float64 if float in types else None, strict=False)
+    return pl.Series(name, [None if x is None else str(x) for x in values], pl.String)

@@ -1,0 +1,105 @@
+"""The options of every command that reads a chain."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gpugreeks.chains import interface
+from gpugreeks.chains.settings import Settings
+from gpugreeks.cli import arguments
+from gpugreeks.errors import InputError, require
+from gpugreeks.system.atomic import check_target
+
+if TYPE_CHECKING:
+    from gpugreeks.chains.standard import Chain
+
+
+def _text(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChainOptions:
+    file: Annotated[Path, typer.Argument(help="CSV or a relative, .xlsx, Parquet, JSON or a zip.")]
+    rate: Annotated[str, _text("R", "Continuously compounded: 0.04 or 4%.")]
+    spot: Annotated[str | None, _text("S", "The underlying's price.")] = None
+    dividend: Annotated[str | None, _text("Q", "Continuous yield; 0 by default.")] = None
+    implied_forward: Annotated[
+        bool, typer.Option("--implied-forward", help="Take forwards from the calls and puts.")
+    ] = False
+    asof: Annotated[str | None, _text("WHEN", "The quotes' date, or date and time.")] = None
+    expiry: Annotated[str | None, _text("DATE", "Supplies the expiry, or picks one.")] = None
+    kind: Annotated[str | None, _text("WORD", "call or put, for a file that does not say.")] = None
+    strike_scale: Annotated[str | None, _text("X", "Multiplies the file's strikes.")] = None
+    column: Annotated[
+        list[str] | None, _text("ROLE=NAME", "Such as strike=K; no NAME switches a guess off.")
+    ] = None
+    expiry_time: Annotated[str | None, _text("TIME", "Such as '15:30 Asia/Kolkata'.")] = None
+    date_order: Annotated[str | None, _text("ORDER", "dmy, mdy or ymd.")] = None
+    decimal: Annotated[str | None, _text("MARK", "The decimal mark: . or ,")] = None
+    vol_unit: Annotated[str | None, _text("UNIT", "Of the file's vols: percent or decimal.")] = None
+    premium: Annotated[str | None, _text("UNIT", "Of the file's prices: cash or coin.")] = None
+    encoding: Annotated[str | None, _text("NAME", "Such as cp1252.")] = None
+    backend: arguments.Backend = None
+
+    @functools.cached_property
+    def yields(self) -> dict[str, Any]:
+        texts = {"rate": self.rate, "dividend": self.dividend or "0"}
+        return {name: arguments.number(name, text, warn=False) for name, text in texts.items()}
+
+    def check_output(self, output: Path | None, suffixes: tuple[str, ...]) -> Path | None:
+        if output is None:
+            return None
+        output = check_target(output, suffixes)
+        if output.exists() and self.file.exists() and output.samefile(self.file):
+            raise InputError(f"-o {output} would overwrite the input")
+        return output
+
+    def read(self) -> "Chain":
+        if malformed := [pair for pair in self.column or () if "=" not in pair]:
+            raise InputError(f"--column {malformed[0]}: must be ROLE=NAME, such as strike=K")
+        texts = {"spot": self.spot, "strike_scale": self.strike_scale}
+        numbers: dict[str, Any] = {
+            n: arguments.number(n, x) for n, x in texts.items() if x is not None
+        }
+        settings = Settings(
+            **numbers,
+            asof=self.asof,
+            expiry=self.expiry,
+            kind=self.kind,
+            expiry_time=self.expiry_time,
+            columns=dict(pair.split("=", 1) for pair in self.column or ()),
+            date_order=self.date_order,
+            decimal=self.decimal,
+            vol_unit=self.vol_unit,
+            premium=self.premium,
+            encoding=self.encoding,
+        )
+        return interface.load(self.file.expanduser(), settings)
+
+    def price(
+        self, chain: "Chain", units: str = "natural", outputs: list[str] | None = None
+    ) -> Any:
+        options: dict[str, Any] = {"implied_forward": self.implied_forward, "backend": self.backend}
+        return interface.price(chain, units=units, outputs=outputs, **self.yields, **options)
+
+
+def with_chain_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options above, gathered into its first argument."""
+    shared = inspect.signature(ChainOptions).parameters
+    _, *own = inspect.signature(command).parameters.values()
+
+    @functools.wraps(command)
+    def wrapper(**options: Any) -> None:
+        require("polars", "tables")
+        source = ChainOptions(**{name: options.pop(name) for name in shared})
+        source.yields  # noqa: B018 - a bad rate is refused before a long file is read
+        command(source, **options)
+
+    file, rate, *rest = shared.values()
+    return arguments.with_parameters(wrapper, [file, rate, *own, *rest])
