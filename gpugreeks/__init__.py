@@ -6,6 +6,7 @@ import typing as _typing
 from gpugreeks import math
 from gpugreeks import moved as _moved
 from gpugreeks.api.catalogue import (
+    american,
     asian_geometric,
     asset_or_nothing,
     barrier,
@@ -62,6 +63,7 @@ __all__ = [
     "InputError",
     "Range",
     "Requirement",
+    "american",
     "asian_geometric",
     "asset_or_nothing",
     "autodiff",

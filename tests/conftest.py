@@ -31,6 +31,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     """A machine with no GPU gets a simulated one, unless the real thing was asked for."""
+    os.environ["GPUGREEKS_CACHE"] = str(config.rootpath / ".pytest_cache/kernels")
     wanted = not (config.getoption("--require-gpu") or has_nvidia_driver.__wrapped__())
     config.stash[MACHINE] = simulator.install() if wanted and not simulator.obstacle() else None
 

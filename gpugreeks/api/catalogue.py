@@ -6,6 +6,7 @@ from gpugreeks.api.model import Model
 from gpugreeks.api.options import Kind, Options, Values
 from gpugreeks.api.results import Greeks
 from gpugreeks.modelling.definition import Definition
+from gpugreeks.models import american as american_model
 from gpugreeks.models import asian_geometric as asian_geometric_model
 from gpugreeks.models import asset_or_nothing as asset_or_nothing_model
 from gpugreeks.models import barrier as barrier_model
@@ -86,6 +87,7 @@ def _export(definition: Definition) -> Model:
 
 
 bsm: _Vanilla = _export(bsm_model.bsm)
+american: _Vanilla = _export(american_model.american)
 asian_geometric: _Vanilla = _export(asian_geometric_model.asian_geometric)
 black76: _OnForward = _export(black76_model.black76)
 cash_or_nothing: _Digital = _export(cash_or_nothing_model.cash_or_nothing)

@@ -1,5 +1,6 @@
 """Implied volatility."""
 
+from collections.abc import Callable
 from types import MappingProxyType
 from typing import Literal
 
@@ -7,12 +8,31 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpugreeks.api.call import gather, prepare
+from gpugreeks.api.catalogue import american, black76, bsm
 from gpugreeks.api.evaluation import evaluate
+from gpugreeks.api.model import definition_of
 from gpugreeks.api.options import BackendName, Kind, Values
-from gpugreeks.api.results import Result, output
+from gpugreeks.api.results import Greeks, Result, output
 from gpugreeks.arrays import library_of, scope_of
 from gpugreeks.arrays.library import Array, HostArray
+from gpugreeks.errors import InputError
+from gpugreeks.modelling.definition import Definition
 from gpugreeks.solvers import implied_vol as solver
+from gpugreeks.solvers.american_vol import american_vol
+
+SOLVERS: dict[Definition, Definition] = {
+    definition_of(bsm): solver.implied_vol,
+    definition_of(american): american_vol,
+    definition_of(black76): solver.black76_vol,
+}
+
+
+def solver_of(model: object) -> Definition:
+    if (found := SOLVERS.get(definition_of(model))) is None:
+        raise InputError(
+            f"model = {model!r}: an implied vol is for gg.bsm, gg.american or gg.black76"
+        )
+    return found
 
 
 def _reasons(status: HostArray) -> HostArray:
@@ -36,7 +56,7 @@ class ImpliedVol(Result):
 
     @property
     def reason(self) -> Array:
-        """One of "ok", "below_intrinsic", "above_maximum", "expired" and "missing"."""
+        """One of "ok", "below_intrinsic", "above_maximum", "expired", "missing", "at_intrinsic"."""
         status = self._arrays()["status"]
         names = library_of(status).map_on_host(_reasons, status)
         return self._labels.wrap("reason", names if names.ndim else str(names))
@@ -50,27 +70,30 @@ def implied_vol(
     kind: Kind,
     *,
     price: Values,
-    spot: Values,
+    spot: Values = None,
+    forward: Values = None,
     strike: Values,
     expiry: Values,
     rate: Values,
     dividend: Values = None,
     carry: Values = None,
+    model: Callable[..., Greeks] = bsm,
     backend: BackendName | str | None = None,
     dtype: DTypeLike | None = None,
     errors: Literal["raise", "nan"] = "raise",
     threads: int | None = None,
 ) -> ImpliedVol:
-    """The Black-Scholes-Merton vol at which each option is worth `price`.
+    """The vol at which each option is worth `price`.
 
     No price or past expiry raises: the vol is NaN there, and `reason` says why. An illegal kind,
     spot, strike or rate raises as in a model; with `errors="nan"` its reason is "missing".
 
     Args:
         kind: "call" or "put", or an array of them.
-        price, spot, strike: In one currency.
+        price, spot, strike: In one currency. `black76` takes `forward` instead of `spot`.
         expiry: Years to expiry.
         rate, dividend, carry: Continuously compounded decimals; give at most one of the last two.
+        model: `gg.bsm`, `gg.american` or `gg.black76`.
         backend, dtype, errors, threads: As for a model, such as `gg.bsm`.
 
     Returns:
@@ -81,9 +104,13 @@ def implied_vol(
         >>> print(f"{found.vol:.4f} {found.reason}")
         0.3000 ok
     """
-    inputs = {"price": price, "spot": spot, "strike": strike, "expiry": expiry, "rate": rate}
-    inputs |= {"dividend": dividend, "carry": carry}
-    call = prepare(solver.implied_vol, gather(solver.implied_vol, kind, inputs))
+    definition = solver_of(model)
+    inputs = {"price": price, "strike": strike, "expiry": expiry, "rate": rate}
+    optional = {"spot": spot, "forward": forward, "dividend": dividend, "carry": carry}
+    inputs |= {name: x for name, x in optional.items() if x is not None}
+    if spot is None and forward is None:
+        inputs[definition.underlying] = None  # which is refused by name
+    call = prepare(definition, gather(definition, kind, inputs))
     options = {"backend": backend, "dtype": dtype, "errors": errors, "threads": threads}
     computed = evaluate(call, call.settle(options))
     values = dict(computed.values.items())

@@ -23,7 +23,7 @@ from gpugreeks.system.machine import has_nvidia_driver
 COST_OF_A_BYTE = 16
 COST_OF_STARTING = 1 << 32
 
-_MOST_EXPANSION = 64  # no operation is lowered into more
+_MOST_EXPANSION = 8  # a program's own estimate of its cost is never shorter than this
 SECONDS_AFTER_A_FAILURE = 30  # for which tiles leave the GPU alone: to fail again takes time too
 
 _warned: dict[str, object] = {}

@@ -21,6 +21,8 @@ from gpugreeks.system import machine
 _NARROW = 48  # rows shorter than this are joined, to fill the vectors
 _JOINED = 512
 _SMALLEST_PLANE = 4096
+_MOST_UNSHARED = 16  # a tile's cells should cost this many times what its columns do
+_LEAST_COST = 50  # of a cell, for its loads and stores
 _WORK_PER_TILE = 1 << 28  # operations; short enough for Ctrl-C to be noticed at once
 _WORK_PER_THREAD = 1 << 22  # less than this does not repay waking a thread
 _COPIED_BYTES = 20 << 20  # for converted tiles, over all threads
@@ -49,17 +51,31 @@ class Tiling:
         self.first_output = len(read)
         *outer, rows, columns = self.shape
         small_planes = bool(outer) and rows * columns < _SMALLEST_PLANE
-        self.joins = small_planes or (columns < _NARROW and rows > _NARROW)
-        self.row_axis = len(outer)
-        if self.joins:
+        self._lay_out(joins=False)
+        # Joined rows share less, which a costly row or column cannot afford.
+        is_light = self.work[ROW] + self.work[COLUMN] < _MOST_UNSHARED * self.work[CELL] + 1000
+        if is_light and (small_planes or (columns < _NARROW and rows > _NARROW)):
+            self._lay_out(joins=True)
+
+    def _lay_out(self, *, joins: bool) -> None:
+        self.joins, self.row_axis = joins, len(self.shape) - 2
+        if joins:
             periods = (math.prod(self.shape[k + 1 :]) for k in range(len(self.shape)))
             self.row_axis = next(k for k, n in enumerate(periods) if n <= _SMALLEST_PLANE * 4)
         self.view_axes = [self._axes_of(view) for view in self.views[: self.first_output]]
         # Settled for the whole job, or a leftover tile would have a kernel compiled for it alone.
-        axes = [SCALAR] * len(job.inputs)
+        axes = [SCALAR] * len(self.job.inputs)
         for k, along in zip([*self.arrays, *self.masked], self.view_axes, strict=True):
             axes[k] |= along
         self.axes = tuple(axes)
+        self.work = self.job.program.work(self.axes)
+
+    @property
+    def cost(self) -> int:
+        """Roughly the operations of a cell, with its share of its row's and its column's."""
+        rows, columns = self.shape[self.row_axis], math.prod(self.shape[self.row_axis + 1 :])
+        shared = self.work[ROW] // columns + self.work[COLUMN] // rows
+        return int(_LEAST_COST + self.work[CELL] + shared)
 
     def _axes_of(self, view: HostArray) -> int:
         down, *across = (bool(length > 1) for length in compact(view).shape[self.row_axis :])
@@ -85,8 +101,10 @@ class Tiling:
         else:
             rows, columns = shape[-2:]
             # Several rows share each column's terms, so cut columns before going down to one row.
-            height = min(rows, max(cells // columns, 16))
-            width = max(cells // height // 64, 1) * 64 if height * columns > cells else columns
+            tallest = max(16, _MOST_UNSHARED * self.work[COLUMN] // self.work[CELL])
+            height = min(rows, max(cells // columns, tallest))
+            step = 64 if tallest <= 256 else 8
+            width = max(cells // height // step, 1) * step if height * columns > cells else columns
             spans = [
                 (slice(row, row + height), slice(column, column + width))
                 for row in range(0, rows, height)
@@ -147,16 +165,17 @@ def run_on_threads(
     most_threads: int = 1024,
 ) -> bool:
     """Runs `kernel` on every tile, and says whether any held an illegal input."""
-    size, cost = math.prod(job.shape), job.program.cost
+    size = math.prod(job.shape)
     if size == 0:
         return False
     tiling = Tiling(job, outputs)
+    cost = tiling.cost
     wanted = min(job.threads or machine.usable_cores(), most_threads)
     workers = max(min(wanted, size * cost // _WORK_PER_THREAD, size // least_cells_per_thread), 1)
     cells = min(_WORK_PER_TILE // cost, size if workers == 1 else size // (4 * workers))
     if copies := tiling.copies():
         cells = min(cells, 1 << 17, _COPIED_BYTES // (8 * copies * workers))
-    blocks = tiling.blocks(max(cells, 256))
+    blocks = tiling.blocks(max(cells, 64))
     return threads.any_of(lambda block: tiling.run(block, kernel), blocks, workers)
 
 

@@ -5,6 +5,7 @@
     columns      the candidates for each role, by the words of their headers
     evidence     which candidate the rest of the file bears out
     contracts    the standard table, with its quotes and its timing
+    market       each row's forward and exercise
     pricing      vols and Greeks
     checks       the finished table, against all that the file says twice
 

@@ -25,6 +25,7 @@ _WIDE_GAP = 0.02  # between the vols of a call and a put, beyond their spreads
 _WHY = {
     "expired": "they expire at or before the time of the quote; is --asof or --date-order needed?",
     "below_intrinsic": "their prices are below intrinsic value; are the spot and the kinds right?",
+    "at_intrinsic": "their prices are the intrinsic values, which fix no vol",
     "above_maximum": "their prices are above any that a vol gives; are the units alike?",
 }
 

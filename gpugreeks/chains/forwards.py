@@ -1,46 +1,72 @@
-"""Each expiry's forward, from put-call parity."""
+"""Each expiry's forward, from its calls and puts."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
+
+from gpugreeks.arrays.library import HostArray
 
 EXPIRY_GROUP = ("underlying_name", "quote_date", "expiry")
 
 _PAIRS = 5  # the strikes nearest the forward, where both quotes are tight and early exercise is far
+_MOST_ROUNDS, _SETTLED = 50, 1e-10
+
+# For some rows of the table and their forwards: what early exercise adds to each one's price.
+Premium = Callable[[HostArray, HostArray], HostArray]
 
 
-def implied_forwards(table: pl.DataFrame, growth: NDArray[Any]) -> NDArray[Any]:
+def implied_forwards(
+    table: pl.DataFrame, growth: HostArray, premium: Premium | None = None
+) -> HostArray:
     """For each row; NaN where its expiry has no strike with both a call and a put quoted.
 
-    `growth` is e^(rT) for each row.
+    `growth` is e^(rT) for each row. Put-call parity holds once any `premium` is taken off, and that
+    depends a little on the forward. Where the two agree, a call and a put have the same vol.
     """
+    key = pl.struct("underlying_name", "quote_date", (pl.col("expiry") * (365 * 24 * 60)).round())
     rows = table.select(
-        *("kind", "strike", "quote", "quote_in_coin", "underlying_name", "quote_date"),
-        minutes=(pl.col("expiry") * (365 * 24 * 60)).round(),
+        *("kind", "strike", "quote", "quote_in_coin", "expiry"),
+        group=key.rank("dense"),
+        row=pl.int_range(pl.len()),
         stale=pl.col("quote_source") == "last",
         growth=pl.Series(np.broadcast_to(growth, len(table))),
     )
-    group = ["underlying_name", "quote_date", "minutes"]
-    quoted = rows.drop_nulls(["quote", "strike", "minutes"])
-    calls, puts = (
-        quoted.filter(pl.col("kind") == kind).unique([*group, "strike"], keep="first")
-        for kind in ("call", "put")
-    )
-    gap, strike = pl.col("quote") - pl.col("quote_right"), pl.col("strike")
-    forward = (
+    pairs = _nearest_pairs(rows)
+    forward = pairs.select(_by_parity(pl.col("gap")).median().over("group")).to_series().to_numpy()
+    for _ in range(_MOST_ROUNDS if premium is not None and len(pairs) else 0):
+        assert premium is not None
+        of_calls, of_puts = (
+            premium(pairs[side].to_numpy(), forward) for side in ("row", "row_right")
+        )
+        gap = pl.col("gap") - pl.Series(of_calls - of_puts, nan_to_null=True)
+        better = pairs.select(_by_parity(gap).median().over("group")).to_series().to_numpy()
+        forward, before = np.where(better > 0, better, forward), forward
+        if np.allclose(forward, before, _SETTLED, 0):
+            break
+    by_group = np.full(len(table) + 1, np.nan)
+    by_group[pairs["group"].to_numpy()] = forward
+    return np.take(by_group, rows["group"].to_numpy())
+
+
+def _by_parity(gap: pl.Expr) -> pl.Expr:
+    """`gap` is the call less the put."""
+    strike = pl.col("strike")
+    return (
         pl.when("quote_in_coin").then(strike / (1 - gap)).otherwise(strike + gap * pl.col("growth"))
     )
-    pairs = calls.join(puts, [*group, "strike"], nulls_equal=True).select(
-        *group, forward=forward, gap=gap.abs(), stale=pl.col("stale") | pl.col("stale_right")
+
+
+def _nearest_pairs(rows: pl.DataFrame) -> pl.DataFrame:
+    quoted = rows.drop_nulls(["quote", "strike", "expiry"])
+    calls, puts = (
+        quoted.filter(pl.col("kind") == kind).unique(["group", "strike"], keep="first")
+        for kind in ("call", "put")
     )
-    best = pairs.filter(pl.col("forward") > 0).filter(
-        pl.col("stale") == pl.col("stale").min().over(group)
+    pairs = calls.join(puts, ["group", "strike"]).with_columns(
+        gap=pl.col("quote") - pl.col("quote_right"), stale=pl.col("stale") | pl.col("stale_right")
     )
-    nearest = best.group_by(group).agg(
-        pl.col("forward").sort_by("gap", "forward").head(_PAIRS).median()
-    )
-    return rows.join(nearest, group, "left", nulls_equal=True, maintain_order="left")[
-        "forward"
-    ].to_numpy()
+    pairs = pairs.filter(_by_parity(pl.col("gap")) > 0)
+    pairs = pairs.filter(pl.col("stale") == pl.col("stale").min().over("group"))
+    nearest_first = pairs.sort(pl.col("gap").abs(), _by_parity(pl.col("gap")))
+    return nearest_first.filter(pl.int_range(pl.len()).over("group") < _PAIRS)

@@ -9,10 +9,11 @@ import numpy as np
 
 from gpugreeks.api.options import Values, check_word
 from gpugreeks.arrays.library import is_a
-from gpugreeks.chains.settings import Keywords, Settings
+from gpugreeks.chains.settings import Assumptions, Keywords, Settings
 from gpugreeks.errors import InputError, require, warn
 
 if TYPE_CHECKING:
+    from gpugreeks.chains.pricing import Priced
     from gpugreeks.chains.standard import Chain
 
 _SUSPECT_RATE = 1  # 100% a year
@@ -73,6 +74,7 @@ def price_chain(
     rate: Values,
     dividend: Values = None,
     implied_forward: bool = False,
+    exercise: Literal["american", "european"] | None = None,
     units: Literal["natural", "market"] = "natural",
     outputs: str | Iterable[str] | None = None,
     backend: str | None = None,
@@ -84,6 +86,7 @@ def price_chain(
         table: From `read_chain`, or any pandas, Polars or Arrow table that it would recognise.
         rate, dividend: Continuously compounded decimals: one number, or one for each row.
         implied_forward: Whether to take each expiry's forward from the calls and puts.
+        exercise: By default what the file's own style column says, and else European.
         units: "natural", or "market" for Greeks per vol point, per rate point and per day.
         outputs, backend: As for a model, such as `gg.bsm`.
         **settings: As for `read_chain`.
@@ -94,30 +97,26 @@ def price_chain(
         >>> print(f"{gg.price_chain(quotes, spot=55, rate=0.1)['vol'][0]:.4f}")
         0.3000
     """
-    priced = price(
-        adopt(table, Settings(**settings)),
-        rate=_by_label(rate, table),
-        dividend=_by_label(dividend, table),
-        implied_forward=implied_forward,
-        units=units,
-        outputs=outputs,
-        backend=backend,
-    )
+    rate, dividend = _by_label(rate, table), _by_label(dividend, table)
+    assumed = Assumptions(rate, dividend, implied_forward, exercise, backend)
+    priced = price(adopt(table, Settings(**settings)), assumed, units, outputs).table
     if is_a(table, "pandas", "DataFrame"):
         frame = priced.to_pandas()
         return frame.set_axis(table.index) if len(frame) == len(table) else frame
     return priced.to_arrow() if is_a(table, "pyarrow", "Table") else priced
 
 
-def price(chain: "Chain", *, units: str, implied_forward: bool, **options: Any) -> Any:
+def price(
+    chain: "Chain", assumed: Assumptions, units: str = "natural", outputs: Any = None
+) -> "Priced":
     from gpugreeks.chains import checks, pricing, summary
 
     check_word("units", units, ("natural", "market"))
-    priced = pricing.price_table(chain, units=units, implied_forward=implied_forward, **options)
-    for name in ("rate", "dividend"):
-        warn_if_percentage(name, 0 if options[name] is None else options[name])
-    summary.log_summary(chain.table, priced, units)
-    checks.check_pricing(chain, priced, implied_forward=implied_forward)
+    priced = pricing.price_table(chain, assumed, units, outputs)
+    warn_if_percentage("rate", assumed.rate)
+    warn_if_percentage("dividend", 0 if assumed.dividend is None else assumed.dividend)
+    summary.log_summary(chain.table, priced.table, units, assumed.exercise)
+    checks.check_pricing(chain, priced.table, implied_forward=assumed.implied_forward)
     return priced
 
 

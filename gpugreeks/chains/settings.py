@@ -7,9 +7,9 @@ import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias, TypedDict
+from typing import NamedTuple, TypeAlias, TypedDict
 
-from gpugreeks.api.options import check_word
+from gpugreeks.api.options import Values, check_word
 from gpugreeks.chains.vocabulary import ROLES
 from gpugreeks.errors import InputError
 
@@ -74,6 +74,16 @@ class Settings:
         """The column named for each role; None for a role that is switched off."""
         pairs = (self.columns or {}).items()
         return {_OTHER_NAMES.get(role, role): name or None for role, name in pairs}
+
+
+class Assumptions(NamedTuple):
+    """What the caller adds to a chain in order to price it."""
+
+    rate: Values
+    dividend: Values = None
+    implied_forward: bool = False
+    exercise: str | None = None
+    backend: str | None = None
 
 
 def flag(keyword: str, example: str) -> str:

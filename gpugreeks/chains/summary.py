@@ -18,7 +18,9 @@ def _counts(values: pl.Series) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in counted.iter_rows()) or "none"
 
 
-def log_summary(table: pl.DataFrame, priced: pl.DataFrame, units: str) -> None:
+def log_summary(
+    table: pl.DataFrame, priced: pl.DataFrame, units: str, exercise: str | None
+) -> None:
     """`table` is the standard table, and `priced` the result for it."""
     forward = table["spot_is_forward"].any() or not table["spot"].count()
     log.info("%s: %s", "forward (as spot)" if forward else "spot", _span(priced["spot"], ".8g"))
@@ -35,6 +37,14 @@ def log_summary(table: pl.DataFrame, priced: pl.DataFrame, units: str) -> None:
         log.info("years to expiry, as the file counts them: %s", _span(table["expiry"], ".4g"))
     if table["quote_in_coin"].any():
         log.info("prices: in coin, converted to the strike's currency")
+    if exercise is not None:
+        log.info("exercise: %s", exercise)
+    elif table["exercise_style"].count():
+        log.info(
+            "exercise, as the file says: %s", _counts(table["exercise_style"].fill_null("european"))
+        )
+    else:
+        log.info("exercise: taken as european; for options on shares, give --exercise american")
     scale = "per vol point, rate point and day" if units == "market" else "per unit and year"
     log.info("units: vol as a decimal, Greeks %s", scale)
     log.info("quotes: %s", _counts(priced["quote_source"]))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gpugreeks.chains import interface
 from gpugreeks.cli import arguments
 from gpugreeks.cli.chain_options import ChainOptions, with_chain_options
 from gpugreeks.cli.terminal import CONTROL_CHARACTERS, print_table, printable, remark
@@ -33,7 +34,8 @@ def chain(
 
     output, plot = source.check_output(output, export.SUFFIXES), figures.check_path(plot)
     read = source.read()
-    _deliver(read.table, source.price(read, units, arguments.names(outputs)), output, plot)
+    priced = interface.price(read, source.assumptions(), units, arguments.names(outputs))
+    _deliver(read.table, priced.table, output, plot)
 
 
 def _print_chain(priced: Any) -> None:

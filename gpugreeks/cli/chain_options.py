@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gpugreeks.chains import interface
-from gpugreeks.chains.settings import Settings
+from gpugreeks.chains.settings import Assumptions, Settings
 from gpugreeks.cli import arguments
 from gpugreeks.errors import InputError, require
 from gpugreeks.system.atomic import check_target
@@ -32,6 +32,9 @@ class ChainOptions:
     implied_forward: Annotated[
         bool, typer.Option("--implied-forward", help="Take forwards from the calls and puts.")
     ] = False
+    exercise: Annotated[
+        str | None, _text("STYLE", "american or european; by default the file's, else european.")
+    ] = None
     asof: Annotated[str | None, _text("WHEN", "The quotes' date, or date and time.")] = None
     expiry: Annotated[str | None, _text("DATE", "Supplies the expiry, or picks one.")] = None
     kind: Annotated[str | None, _text("WORD", "call or put, for a file that does not say.")] = None
@@ -47,10 +50,10 @@ class ChainOptions:
     encoding: Annotated[str | None, _text("NAME", "Such as cp1252.")] = None
     backend: arguments.Backend = None
 
-    @functools.cached_property
-    def yields(self) -> dict[str, Any]:
-        texts = {"rate": self.rate, "dividend": self.dividend or "0"}
-        return {name: arguments.number(name, text, warn=False) for name, text in texts.items()}
+    def assumptions(self) -> Assumptions:
+        rate = arguments.number("rate", self.rate, warn=False)
+        dividend = arguments.number("dividend", self.dividend or "0", warn=False)
+        return Assumptions(rate, dividend, self.implied_forward, self.exercise, self.backend)
 
     def check_output(self, output: Path | None, suffixes: tuple[str, ...]) -> Path | None:
         if output is None:
@@ -82,12 +85,6 @@ class ChainOptions:
         )
         return interface.load(self.file.expanduser(), settings)
 
-    def price(
-        self, chain: "Chain", units: str = "natural", outputs: list[str] | None = None
-    ) -> Any:
-        options: dict[str, Any] = {"implied_forward": self.implied_forward, "backend": self.backend}
-        return interface.price(chain, units=units, outputs=outputs, **self.yields, **options)
-
 
 def with_chain_options(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the options above, gathered into its first argument."""
@@ -98,7 +95,7 @@ def with_chain_options(command: Callable[..., None]) -> Callable[..., None]:
     def wrapper(**options: Any) -> None:
         require("polars", "tables")
         source = ChainOptions(**{name: options.pop(name) for name in shared})
-        source.yields  # noqa: B018 - a bad rate is refused before a long file is read
+        source.assumptions()  # a bad rate is refused before a long file is read
         command(source, **options)
 
     file, rate, *rest = shared.values()

@@ -7,6 +7,7 @@ import gpugreeks as gg
 from gpugreeks.api.options import check_threads
 from gpugreeks.cli.arguments import MODEL_NAMES
 from gpugreeks.errors import install_hint
+from gpugreeks.system import cache
 from gpugreeks.system.machine import usable_cores
 
 _EXTRAS = {
@@ -20,6 +21,7 @@ def info() -> None:
     """Show which backends and extras can run here, and what the others need."""
     print(f"gpugreeks {gg.__version__} on Python {platform.python_version()}, {platform.machine()}")
     print(f"threads: {check_threads(None) or usable_cores()}")
+    print(f"kernel cache: {cache.folder() or 'off'}")
     print(f"models: {', '.join(MODEL_NAMES)}")
     print("backends:")
     for name, status in gg.backends().items():

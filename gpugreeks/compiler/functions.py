@@ -136,7 +136,7 @@ def computed_as(meaning: Expr, value: Expr, partials: Sequence[tuple[Expr, Expr]
 
 def held(x: Expr) -> Expr:
     """`x` with no derivative: for a scale or a first guess, on which the result does not depend."""
-    return computed_as(x, x, [(as_expr(0), as_expr(0))])
+    return node("held", x)
 
 
 NUMPY_NAMES: dict[str, Callable[..., Expr]] = {

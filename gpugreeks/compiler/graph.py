@@ -8,9 +8,10 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
 Operand: TypeAlias = "Expr | float"
+Node = TypeVar("Node")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Operation:
     # For an annotation: which argument it is, given the dtype and whether the textbook is wanted.
     stands_for: Callable[[str, bool], int] | None = None
     latency: int = 1  # in multiplications
+    work: int = 1  # likewise
     # For the parts of loops: the names that a node brings into scope, and those that it closes.
     opens: Callable[[Any], str] | None = None  # of its detail
     closes: slice | None = None  # the arguments that opened them
@@ -249,16 +251,16 @@ def power(base: Operand, exponent: Operand) -> Expr:
     return node("power", base, exponent)
 
 
-def arguments(expr: Expr) -> Sequence[Expr]:
-    return expr.args
+def arguments(expr: Any) -> Sequence[Any]:
+    return expr.args  # type: ignore[no-any-return]
 
 
 def walk(
-    roots: Iterable[Expr], children: Callable[[Expr], Sequence[Expr]] = arguments
-) -> list[Expr]:
+    roots: Iterable[Node], children: Callable[[Node], Sequence[Node]] = arguments
+) -> list[Node]:
     """Every node under `roots`, once, each after its children."""
-    order: list[Expr] = []
-    seen: set[Expr] = set()
+    order: list[Node] = []
+    seen: set[Node] = set()
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
         expr, finished = stack.pop()

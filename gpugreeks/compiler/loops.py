@@ -6,7 +6,7 @@ they can, and a derivative runs beside the value that it belongs to.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -90,6 +90,18 @@ def iterate(name: str, index: Expr, start: State, step: Callable[[State], State]
 
 def total(index: Expr, term: Operand) -> Expr:
     return iterate("sum", index, ZERO, lambda so_far: so_far + term)
+
+
+def dot(index: Expr, a: Operand, b: Operand) -> Expr:
+    return iterate("sum", index, ZERO, lambda so_far: node("fma", a, b, so_far))
+
+
+def packed(values: Sequence[Operand]) -> Table:
+    """A table of these values, so that one loop can carry them all."""
+    place, chosen = index("place", len(values)), as_number(values[0])
+    for k, value in enumerate(values[1:], 1):
+        chosen = node("select", place == k, value, chosen)
+    return tabulate(place, chosen)
 
 
 def root_of(

@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gpugreeks.compiler.branches import branched
 from gpugreeks.compiler.graph import Expr, lock, node, walk
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.schedule import Step
-from gpugreeks.compiler.stages import Stages
+from gpugreeks.compiler.stages import COLUMN, ROW, SCALAR, Stages
 
 
 class Output(NamedTuple):
@@ -41,7 +42,13 @@ class Lowered:
         illegal, unusable, *values = stages.roots
         usual, rare = stages.cells_for([unusable, *values])
         outputs = [Output(value, x.is_masked) for value, x in zip(values, outputs, strict=True)]
-        return Staged(stages, outputs, unusable, illegal, usual, rare)
+        read_later = [arg for step in rare for arg in step.args]
+        usual = branched(usual, [unusable, *values, *read_later])
+        shared = {
+            axes: branched(stages.steps[axes], stages.handed_on(axes))
+            for axes in (SCALAR, ROW, COLUMN)
+        }
+        return Staged(stages, outputs, unusable, illegal, usual, rare, shared)
 
 
 class Staged(NamedTuple):
@@ -53,6 +60,7 @@ class Staged(NamedTuple):
     illegal: Expr
     usual: list[Step]  # what every cell computes
     rare: list[Step]  # what only an unusable one does, to tell whether it is illegal
+    shared: dict[int, list[Step]]  # the steps of the other stages
 
 
 def lower(program: Program, dtype: str, native: Collection[str]) -> Lowered:

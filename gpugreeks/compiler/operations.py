@@ -9,8 +9,8 @@ import operator
 from collections.abc import Sequence
 
 from gpugreeks.compiler import derivative, identities, special, tails
-from gpugreeks.compiler.functions import exp, npdf, times, where
-from gpugreeks.compiler.graph import Expr, Operation, node
+from gpugreeks.compiler.functions import exp, fma, npdf, times, where
+from gpugreeks.compiler.graph import ZERO, Expr, Operation, node
 
 
 def _none(args: Sequence[Expr]) -> Sequence[Expr]:
@@ -74,8 +74,14 @@ _ARITHMETIC = {
         derivative=lambda d, f, a, b: times(d(a), b) + times(a, d(b)),
         expansion=lambda weight, factor: where(weight == 0, 0, weight * factor),
     ),
+    "held": Operation(1, moves_with=_none, expansion=lambda a: a),
     "round": Operation(1, fold=round, moves_with=_none, expansion=special.expand_round),
-    "fma": Operation(3, expansion=lambda a, b, c: a * b + c),
+    "fma": Operation(
+        3,
+        simplify=lambda a, b, c: a * b + c if ZERO is a or ZERO is b else None,
+        derivative=lambda d, f, a, b, c: fma(d(a), b, fma(a, d(b), d(c))),
+        expansion=lambda a, b, c: a * b + c,
+    ),
 }
 
 _CONDITIONS = {
@@ -110,51 +116,69 @@ _CONDITIONS = {
 }
 
 _FUNCTIONS = {
-    "power": Operation(2, derivative=derivative.of_power, expansion=special.expand_power),
+    "power": Operation(2, derivative=derivative.of_power, expansion=special.expand_power, work=50),
     "exp": Operation(
-        1, fold=math.exp, derivative=lambda d, f, a: d.scaled(f, d(a)), expansion=special.expand_exp
+        1,
+        fold=math.exp,
+        derivative=lambda d, f, a: d.scaled(f, d(a)),
+        expansion=special.expand_exp,
+        work=20,
     ),
     "expm1": Operation(
-        1, fold=math.expm1, derivative=lambda d, f, a: exp(a) * d(a), expansion=special.expand_expm1
+        1,
+        fold=math.expm1,
+        derivative=lambda d, f, a: exp(a) * d(a),
+        expansion=special.expand_expm1,
+        work=20,
     ),
     "log": Operation(
-        1, fold=math.log, derivative=lambda d, f, a: d(a) * (1 / a), expansion=special.expand_log
+        1,
+        fold=math.log,
+        derivative=lambda d, f, a: d(a) * (1 / a),
+        expansion=special.expand_log,
+        work=30,
     ),
     "log1p": Operation(
-        1, derivative=lambda d, f, a: d(a) * (1 / (1 + a)), expansion=special.expand_log1p
+        1, derivative=lambda d, f, a: d(a) * (1 / (1 + a)), expansion=special.expand_log1p, work=35
     ),
     "log_ratio": Operation(
         2,
         derivative=lambda d, f, a, b: d(a) * (1 / a) - d(b) * (1 / b),
         expansion=special.expand_log_ratio,
+        work=30,
     ),
     "npdf": Operation(
         2,
         derivative=lambda d, f, x, log_scale: times(f, d(log_scale) - times(x, d(x))),
         expansion=tails.expand_npdf,
+        work=20,
     ),
     "ncdf": Operation(
         2,
         derivative=lambda d, f, x, scale: times(npdf(x, scale), d(x)) + times(f, d(scale)),
         expansion=tails.expand_ncdf,
+        work=45,
     ),
     # Its detail is the order of the derivative, but for the sign.
     "mills": Operation(
         1,
         derivative=lambda d, f, z: -d.scaled(node("mills", z, detail=f.detail + 1), d(z)),
         expansion=tails.expand_mills,
+        work=25,
     ),
     # Its detail says which of the series and its derivatives it is.
     "tail_series": Operation(
-        2, derivative=derivative.of_tail_series, expansion=tails.expand_tail_series
+        2, derivative=derivative.of_tail_series, expansion=tails.expand_tail_series, work=100
     ),
 }
 
 # These appear only in expansions, or as the `value` of `computed_as`, and have no derivatives.
 _PARTS_OF_FUNCTIONS = {
-    "exp_decay": Operation(1, fold=math.exp, expansion=special.expand_exp_decay),
+    "exp_decay": Operation(1, fold=math.exp, expansion=special.expand_exp_decay, work=20),
     "expm1_decay": Operation(1, fold=math.expm1, expansion=special.expand_expm1_decay),
-    "mills_pair": Operation(2, expansion=tails.expand_mills_pair),  # its detail names the part
+    "mills_pair": Operation(
+        2, expansion=tails.expand_mills_pair, work=20
+    ),  # its detail names the part
     "pow2": Operation(1),
     "mantissa": Operation(1),
     "exponent": Operation(1),

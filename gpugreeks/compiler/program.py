@@ -1,13 +1,16 @@
 """A program is a graph with named ends."""
 
 import functools
+import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpugreeks.compiler.graph import Expr, variable, walk
 from gpugreeks.compiler.loops import turns_of
 from gpugreeks.compiler.memo import Memo
 from gpugreeks.compiler.schedule import USUAL_TURNS
+from gpugreeks.compiler.stages import CELL, axes_of_all
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +26,49 @@ class Program(Memo):
         return [variable(name) for name in self.inputs]
 
     @functools.cached_property
+    def fingerprint(self) -> str:
+        """The same in any process, for the same graph."""
+        roots = [*self.outputs.values(), self.unusable, self.illegal]
+        places = {expr: k for k, expr in enumerate(walk(roots))}
+        nodes = [(expr.op, expr.detail, [places[arg] for arg in expr.args]) for expr in places]
+        ends = (self.inputs, list(self.outputs), [places[root] for root in roots])
+        return hashlib.sha256(repr((nodes, ends)).encode()).hexdigest()
+
+    @functools.cached_property
     def cost(self) -> int:
-        """Roughly the operations per element, for sizing tiles."""
-        nodes = walk(self.outputs.values())
-        turns = {e.detail: turns_of(e) or USUAL_TURNS for e in nodes if e.op == "index"}
-        return sum(math.prod(turns.get(name, 1) for name in expr.free) for expr in nodes)
+        """Roughly the operations per element, if nothing is shared."""
+        return max(sum(self._work_of_nodes.values()), 1)
+
+    def work(self, axes: tuple[int, ...]) -> list[int]:
+        """Roughly the operations of each stage, for inputs that vary along these axes."""
+        return self.cached(Program._work, axes)
+
+    def _work(self, axes: tuple[int, ...]) -> list[int]:
+        stage_of = axes_of_all(
+            list(self.outputs.values()), dict(zip(self.inputs, axes, strict=True))
+        )
+        work = [1] * (CELL + 1)
+        for expr, operations in self._work_of_nodes.items():
+            work[stage_of[expr]] += operations
+        return work
+
+    @functools.cached_property
+    def _work_of_nodes(self) -> dict[Expr, int]:
+        """An estimate that needs no lowering, which a kernel from the disk would not repay."""
+        nodes = walk(self.outputs.values(), _evaluated)
+        index_of = {expr.detail: expr for expr in nodes if expr.op == "index"}
+        for expr in (expr for expr in nodes if expr.op == "recurrence"):
+            index_of |= dict.fromkeys(expr.args[-1].free, expr.args[0])
+        work = {}
+        for expr in (expr for expr in nodes if expr.args and not expr.operation.stands_for):
+            loops = {
+                index_of[name].detail: index_of[name] for name in expr.free if name in index_of
+            }
+            turns = math.prod(turns_of(index) or USUAL_TURNS for index in loops.values())
+            work[expr] = turns * expr.operation.work
+        return work
+
+
+def _evaluated(expr: Expr) -> Sequence[Expr]:
+    stands_for = expr.operation.stands_for
+    return expr.args if stands_for is None else [expr.args[stands_for("float64", False)]]

@@ -1,5 +1,6 @@
 """Puts a lowered graph in an order that can be run, with no value in a loop that it can leave."""
 
+import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -57,23 +58,55 @@ class Loop:
         return [*(table.args[1] for table in self.tables), *(c.update for c in self.carried)]
 
 
-Step: TypeAlias = Expr | Loop
+@dataclass(frozen=True, eq=False)
+class Side:
+    condition: Expr
+    holds: bool
+
+    def __eq__(self, other: object) -> bool:
+        """`==` on expressions would make another."""
+        return (
+            isinstance(other, Side)
+            and other.condition is self.condition
+            and other.holds == self.holds
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.condition) + self.holds
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Runs `body` if any element at hand is on that side; else the results may be anything."""
+
+    side: Side
+    body: list["Step"]
+    results: list[Expr]
+    args: tuple[Expr, ...]
+
+
+Step: TypeAlias = Expr | Loop | Branch
 
 
 def results(step: Step) -> Sequence[Expr]:
-    return step.results if isinstance(step, Loop) else (step,)
+    return (step,) if isinstance(step, Expr) else step.results
+
+
+def unbranched(steps: Iterable[Step]) -> list[Expr | Loop]:
+    return [x for s in steps for x in (unbranched(s.body) if isinstance(s, Branch) else [s])]
 
 
 def operations_in(step: Step) -> int:
-    if not isinstance(step, Loop):
-        return 1 if step.args else 0
-    return (step.turns or USUAL_TURNS) * (1 + sum(map(operations_in, step.body)))
+    if isinstance(step, Expr):
+        return step.operation.work if step.args else 0
+    turns = step.turns or USUAL_TURNS if isinstance(step, Loop) else 1
+    return turns * (1 + sum(map(operations_in, step.body)))
 
 
 def values_in(step: Step) -> int:
     """How many numbers it would hold for each element, if none were let go."""
     own = sum(max(size_of(expr), 1) for expr in results(step) if expr.op != "constants")
-    return own + sum(map(values_in, step.body)) if isinstance(step, Loop) else own
+    return own if isinstance(step, Expr) else own + sum(map(values_in, step.body))
 
 
 def schedule(
@@ -92,6 +125,7 @@ def schedule(
 class _Inside(NamedTuple):
     states: list[Expr]
     reads: list[Expr]
+    work: frozenset[Expr]
 
 
 class _Scheduler:
@@ -136,21 +170,35 @@ class _Scheduler:
 
             met = walk([index, term], children)
             reads = [expr for expr in met if index.detail not in expr.free]
-            self.insides[closing] = _Inside(list(filter(is_state, met)), reads)
+            work = frozenset(met).difference(reads, [index])
+            self.insides[closing] = _Inside(list(filter(is_state, met)), reads, work)
         return self.insides[closing]
 
     def _loops(self, order: list[Expr], kind: Callable[[Expr], Hashable]) -> dict[Expr, Loop]:
-        """Joins loops of one index that as many others follow, since neither can need the other."""
-        following: dict[Expr, int] = {}
-        groups: dict[Hashable, list[Expr]] = {}
-        for expr in reversed(order):
-            count = following.get(expr, 0)
-            if expr.op in _CLOSING:
-                groups.setdefault((id(expr.args[0]), count, kind(expr)), []).insert(0, expr)
-                count += 1
-            for read in self._reads(expr):
-                following[read] = max(following.get(read, 0), count)
-        return {expr: loop for loop in map(self._loop, groups.values()) for expr in loop.results}
+        """Joins loops of one index that share work, those that share the most first."""
+        closings = [expr for expr in order if expr.op in _CLOSING]
+        needs: dict[Expr, frozenset[Expr]] = {}  # the loops that must have ended first
+        for expr in order if closings else ():
+            reads = [read for read in self._reads(expr) if read in needs]
+            ended = frozenset(read for read in reads if read.op in _CLOSING)
+            needs[expr] = ended.union(*(needs[read] for read in reads))
+
+        shared = {
+            (a, b): len(self._inside(a).work & self._inside(b).work)
+            for a, b in itertools.combinations(closings, 2)
+            if a.args[0] is b.args[0] and kind(a) == kind(b)
+        }
+        group = {expr: frozenset([expr]) for expr in closings}
+        for (a, b), size in sorted(shared.items(), key=lambda item: -item[1]):
+            both, before = group[a] | group[b], needs[a] | needs[b]
+            if size and b not in group[a] and before.isdisjoint(both):
+                for expr in closings:
+                    if expr in both:
+                        group[expr], needs[expr] = both, before
+                    elif not needs[expr].isdisjoint(both):
+                        needs[expr] |= both | before
+        groups = ([x for x in closings if x in each] for each in dict.fromkeys(group.values()))
+        return {expr: loop for loop in map(self._loop, groups) for expr in loop.results}
 
     def _loop(self, closings: list[Expr]) -> Loop:
         index, insides = closings[0].args[0], [self._inside(expr) for expr in closings]

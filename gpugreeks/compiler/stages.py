@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from gpugreeks.compiler.graph import Expr, lock, substitute, walk
 from gpugreeks.compiler.loops import size_of, tabulate, turns_of
-from gpugreeks.compiler.schedule import Step, operations_in, results, schedule
+from gpugreeks.compiler.schedule import Step, results, schedule
 
 # The axes of a tile along which a value varies, as bits.
 SCALAR, ROW, COLUMN, CELL = 0, 1, 2, 3
@@ -17,16 +17,12 @@ class Stages:
 
     def __init__(self, roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> None:
         with lock:
-            shared = _shared_within_loops(roots, _axes_of_all(roots, axes_of_input))
+            shared = _shared_within_loops(roots, axes_of_all(roots, axes_of_input))
             self.roots = substitute(roots, shared, within_loops=True) if shared else list(roots)
-        self.axes = _axes_of_all(self.roots, axes_of_input)
+        self.axes = axes_of_all(self.roots, axes_of_input)
         self.steps: dict[int, list[Step]] = {SCALAR: [], ROW: [], COLUMN: [], CELL: []}
         for step in schedule(self.roots, kind=self.axes.__getitem__):
             self.steps[self.axes[results(step)[0]]].append(step)
-
-    def work(self, axes: int) -> int:
-        """The operations of one stage."""
-        return sum(map(operations_in, self.steps[axes]))
 
     def cells_for(self, roots: Iterable[Expr]) -> tuple[list[Step], list[Step]]:
         """The cell steps that `roots` need, and the others."""
@@ -39,6 +35,12 @@ class Stages:
                 needed.update(step.args)
         return wanted[::-1], others[::-1]
 
+    def handed_on(self, axes: int) -> list[Expr]:
+        """The values of one stage that any other, or the outputs, read."""
+        others = (step for stage, steps in self.steps.items() if stage != axes for step in steps)
+        read = [*(arg for step in others for arg in step.args), *self.roots]
+        return [expr for expr in read if self.axes[expr] == axes]
+
     def handed_to_cells(self, axes: int) -> list[Expr]:
         """The values of one stage that the cells, or the outputs, read."""
         read = dict.fromkeys(
@@ -47,7 +49,7 @@ class Stages:
         return [e for e in read if self.axes[e] == axes and e.op not in ("const", "constants")]
 
 
-def _axes_of_all(roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> dict[Expr, int]:
+def axes_of_all(roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> dict[Expr, int]:
     axes: dict[Expr, int] = {}
     for expr in walk(roots):
         own = axes_of_input[expr.detail] if expr.op == "input" else SCALAR

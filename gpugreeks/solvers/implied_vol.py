@@ -5,6 +5,7 @@ function of the deviation s. The steps are Householder's of order four on ln c, 
 where c is large. Both need Mills' ratio and a logarithm, but no exponential.
 """
 
+import inspect
 import math
 
 from gpugreeks.compiler.derivative import Derivative
@@ -16,18 +17,18 @@ from gpugreeks.compiler.functions import (
     sqrt,
     where,
 )
-from gpugreeks.compiler.graph import Expr, node
+from gpugreeks.compiler.graph import ZERO, Expr, node
 from gpugreeks.compiler.loops import root_of
 from gpugreeks.formulas.black import black, legs, tails
-from gpugreeks.modelling.definition import Definition
-from gpugreeks.modelling.rules import ANYTHING, FINITE, STANDARD_RULES
+from gpugreeks.modelling.definition import Definition, Formulas
+from gpugreeks.modelling.rules import ANYTHING, FINITE, STANDARD_RULES, Requirement
 
-REASONS = ("ok", "below_intrinsic", "above_maximum", "expired", "missing")
-OK, BELOW_INTRINSIC, ABOVE_MAXIMUM, EXPIRED, MISSING = range(len(REASONS))
+REASONS = ("ok", "below_intrinsic", "above_maximum", "expired", "missing", "at_intrinsic")
+OK, BELOW_INTRINSIC, ABOVE_MAXIMUM, EXPIRED, MISSING, AT_INTRINSIC = range(len(REASONS))
 STEPS = 3
 
-_EPSILON = by_precision(2.0**-52, 2.0**-23)
-_SMALLEST = by_precision(2.3e-308, 1.2e-38)
+EPSILON = by_precision(2.0**-52, 2.0**-23)
+SMALLEST = by_precision(2.3e-308, 1.2e-38)
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
@@ -41,7 +42,7 @@ def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> 
     p, not_p = value * scale * (share + 1), room * scale * (share + rest)
     centred = 2 * value * (share * scale) + (value - room) * (rest * scale)  # 2p - 1
     # The inverse of Φ to 0.2%, from erf(x)² ≈ 1 - exp(-x² (4/π + a x²)/(1 + a x²)).
-    a, y = 0.147, log_ratio(0.25, at_least(p * not_p, _SMALLEST))
+    a, y = 0.147, log_ratio(0.25, at_least(p * not_p, SMALLEST))
     middle = 2 / (math.pi * a) - y / 2
     size = sqrt(2 * (sqrt(middle * middle + y * (1 / a)) - middle))
     size = where(abs(centred) < 0.1, abs(centred) * (_ROOT_TWO_PI / 2), size)
@@ -73,7 +74,7 @@ def solve(
     intrinsic, maximum = at_least(sign * difference, 0), where(sign > 0, asset, cash)
     time_value = (price - intrinsic).named("time_value")
     smaller, larger = at_most(asset, cash), at_least(asset, cash)
-    value = at_least(time_value / smaller, _SMALLEST).named("value")
+    value = at_least(time_value / smaller, SMALLEST).named("value")
     room = ((maximum - price) / smaller).named("room")
 
     distance, per_larger = abs(moneyness), 1 / larger
@@ -82,9 +83,9 @@ def solve(
         s = _improve(s.named(f"deviation_{step}"), distance, value, room)
 
     # A caller's own intrinsic value differs from ours by rounding; that is still vol 0.
-    rounding = where(intrinsic > 0, 4 * _EPSILON * larger, 0)
+    rounding = where(intrinsic > 0, 4 * EPSILON * larger, 0)
     below = time_value < -rounding
-    flat = time_value <= at_most(rounding / 2, 1000 * _EPSILON * intrinsic)
+    flat = time_value <= at_most(rounding / 2, 1000 * EPSILON * intrinsic)
     status = where(below, BELOW_INTRINSIC, where(~flat & (price >= maximum), ABOVE_MAXIMUM, OK))
     status = where(expiry <= 0, EXPIRED, status)
 
@@ -97,12 +98,20 @@ def solve(
     return {"vol": node("poison", status > OK, where(flat, 0, vol)), "status": status}
 
 
-_INPUTS = ("sign", "price", "spot", "strike", "expiry", "rate", "carry")
-implied_vol = Definition(
-    "implied_vol",
-    solve,
-    {name: STANDARD_RULES.get(name, ANYTHING) for name in _INPUTS} | {"expiry": FINITE},
-    closed_form=solve,
-    outputs=("vol", "status"),
-    fallbacks={"status": MISSING},
-)
+def solve_black76(
+    sign: Expr, price: Expr, forward: Expr, strike: Expr, expiry: Expr, rate: Expr
+) -> dict[str, Expr]:
+    """Black's volatility at which an option on a forward is worth `price`."""
+    return solve(sign, price, forward, strike, expiry, rate, ZERO)
+
+
+def solver(name: str, solution: Formulas, *requires: Requirement) -> Definition:
+    """No price and no expiry is illegal: each has a status instead."""
+    inputs = inspect.signature(solution).parameters
+    rules = {name: STANDARD_RULES.get(name, ANYTHING) for name in inputs} | {"expiry": FINITE}
+    outputs, fallbacks = ("vol", "status"), {"status": float(MISSING)}
+    return Definition(name, solution, rules, requires, solution, outputs, fallbacks)
+
+
+implied_vol = solver("implied_vol", solve)
+black76_vol = solver("black76_vol", solve_black76)

@@ -18,7 +18,6 @@ from gpugreeks.arrays import is_readable, scope_of, to_host
 from gpugreeks.arrays.dask import TILE_CELLS
 from gpugreeks.arrays.layout import converted
 from gpugreeks.arrays.library import Array, HostArray
-from gpugreeks.compiler.graph import walk
 from gpugreeks.modelling.definition import public_name
 from gpugreeks.modelling.rules import Choice
 from gpugreeks.version import __version__
@@ -114,12 +113,10 @@ class Plan:
 
     def fingerprint(self, attributes: dict[str, Any], tile: tuple[int, int]) -> str:
         """Differs if any stored number could: by inputs, formula, precision, backend or version."""
-        program = self.call.program(self.outputs)
-        nodes = {expr: k for k, expr in enumerate(walk(program.outputs.values()))}
-        formula = [(e.op, e.detail, [nodes[arg] for arg in e.args]) for e in nodes]
+        formula = self.call.program(self.outputs).fingerprint
         axes = {name: _digest(values) for name, values in self.axes.items()}
         options = [self.settings.dtype, self.settings.backend, self.settings.raising]
-        text = json.dumps([attributes, formula, axes, options, tile], default=repr)
+        text = json.dumps([attributes, formula, axes, options, tile])
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 

@@ -13,7 +13,9 @@ import numpy as np
 from jax.scipy import special, stats
 
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, Operations, interpret
-from gpugreeks.compiler.graph import as_number, lock
+from gpugreeks.compiler.functions import held
+from gpugreeks.compiler.graph import Expr, as_number, lock, substitute, walk
+from gpugreeks.compiler.loops import Table, index, iterate, size_of, tabulate
 from gpugreeks.compiler.lowering import Lowering
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.modelling.greeks import DERIVATIVES, MOVES
@@ -66,12 +68,48 @@ _OPERATIONS: Operations = {
     "power": jnp.power,
     "mills": _mills,
     "tail_series": _tail_series,
+    "held": jax.lax.stop_gradient,
 }
+
+
+def _with_moving_roots(price: Expr) -> Expr:
+    """A solver's own steps have not quite the derivatives of the root that they approach. So the
+    root is frozen, and then follows its equation through steps that leave its value as it is."""
+    roots = {expr: _following(expr) for expr in walk([price]) if expr.op == "root"}
+    return substitute([price], roots)[0]
+
+
+def _following(root: Expr) -> Expr:
+    value, residual, correction, unknown, miss = root.args
+    size = size_of(root)
+    place = index("place", size)
+
+    def difference(a: Expr, b: Expr) -> Expr:
+        return (
+            tabulate(place, Table(a, (size,))[place] - Table(b, (size,))[place]).flat
+            if size
+            else a - b
+        )
+
+    def frozen(expr: Expr) -> Expr:
+        return tabulate(place, held(Table(expr, (size,))[place])).flat if size else held(expr)
+
+    start = frozen(value)
+    left_over = frozen(substitute([residual], {unknown: start})[0])
+
+    def step(x: Table) -> Table:
+        moved = difference(substitute([residual], {unknown: x.flat})[0], left_over)
+        return Table(
+            difference(x.flat, substitute([correction], {unknown: start, miss: moved})[0]), x.shape
+        )
+
+    # Each step makes one more order of derivative exact.
+    return iterate("following", index("order", 3), Table(start, (size,)), step).flat
 
 
 def textbook_price(definition: Definition) -> Callable[..., Any]:
     with lock:
-        traced = as_number(definition.trace(definition.price))
+        traced = _with_moving_roots(as_number(definition.trace(definition.price)))
         formula = Lowering("float64", _OPERATIONS, textbook=True)(traced)
 
     def price(**contract: Any) -> Any:

@@ -7,11 +7,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from gpugreeks.compiler.branches import branched
 from gpugreeks.compiler.graph import Expr, variable
 from gpugreeks.compiler.loops import size_of
-from gpugreeks.compiler.schedule import Loop, Step, schedule
+from gpugreeks.compiler.schedule import Branch, Loop, Step, schedule
 
 Operations = Mapping[str, Callable[..., Any]]
+
+_LEAST_SKIPPED = 20_000  # operations; a branch keeps XLA from fusing across it
 
 BASIC_OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": jnp.add,
@@ -51,7 +54,7 @@ def interpret(
     values: dict[Expr, Any] = {variable(name): value for name, value in inputs.items()}
     interpreter = _Interpreter(dtype, operations)
     with np.errstate(over="ignore"):  # a constant may be infinite in float32
-        for step in schedule(roots, given=set(values)):
+        for step in branched(schedule(roots, given=set(values)), roots, _LEAST_SKIPPED):
             interpreter.compute(step, values)
             if isinstance(step, Expr) and step in kept:
                 values[step] = jax.lax.optimization_barrier(values[step])  # type: ignore[no-untyped-call]
@@ -67,6 +70,8 @@ class _Interpreter:
     def compute(self, step: Step, values: dict[Expr, Any]) -> None:
         if isinstance(step, Loop):
             values |= self._loop(step, values)
+        elif isinstance(step, Branch):
+            values |= self._branch(step, values)
         elif step.op == "const":
             values[step] = np.float64(step.detail).astype(self.dtype)
         elif step.op == "constants":
@@ -80,15 +85,34 @@ class _Interpreter:
             details = () if step.detail is None else (step.detail,)
             values[step] = self.operations[step.op](*(values[arg] for arg in step.args), *details)
 
-    def _loop(self, loop: Loop, outside: dict[Expr, Any]) -> dict[Expr, Any]:
-        # A loop's state keeps one shape and sharding, so it starts with those of all it reads.
-        read = (outside[arg][0] if size_of(arg) else outside[arg] for arg in loop.args)
+    def _spreader(
+        self, args: Sequence[Expr], outside: dict[Expr, Any]
+    ) -> Callable[[Expr, Any], Any]:
+        """A loop's state keeps one shape and sharding: those of all that it reads."""
+        read = (outside[arg][0] if size_of(arg) else outside[arg] for arg in args)
         zero = jnp.zeros_like(sum(value.astype(self.dtype) for value in read), self.dtype)
 
         def spread(expr: Expr, value: Any) -> Any:
             if size_of(expr):
                 value = jnp.expand_dims(value, range(1, 2 + zero.ndim - value.ndim))
             return value + zero
+
+        return spread
+
+    def _branch(self, branch: Branch, outside: dict[Expr, Any]) -> dict[Expr, Any]:
+        def taken() -> list[Any]:
+            values = dict(outside)
+            for step in branch.body:
+                self.compute(step, values)
+            return [jnp.asarray(values[expr]) for expr in branch.results]
+
+        traced = jax.jit(taken)  # so that it is traced once, for its shapes and for itself
+        blanks = [jnp.zeros_like(shape) for shape in jax.eval_shape(traced)]
+        needed = jnp.any(outside[branch.side.condition] == branch.side.holds)
+        return dict(zip(branch.results, jax.lax.cond(needed, traced, lambda: blanks), strict=True))
+
+    def _loop(self, loop: Loop, outside: dict[Expr, Any]) -> dict[Expr, Any]:
+        spread = self._spreader(loop.args, outside)
 
         def turn(state: _LoopState) -> _LoopState:
             values = {arg: outside[arg] for arg in loop.args}

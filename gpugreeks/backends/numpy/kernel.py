@@ -15,7 +15,7 @@ from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
-from gpugreeks.compiler.schedule import Loop, Step, values_in
+from gpugreeks.compiler.schedule import Loop, Step, unbranched, values_in
 from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 
 BLOCK_CELLS = 1 << 16  # in smaller ones, threads spend their time passing the interpreter lock
@@ -67,20 +67,20 @@ class Kernel:
         self.inputs, self.dtype = program.inputs, np.dtype(dtype)
         axes_by_name = dict(zip(program.inputs, axes, strict=True))
         self.staged = lower(program, dtype, OPERATIONS).staged(axes_by_name)
-        stages, self.outputs, unusable, _, always, self.rarely = self.staged
+        stages, self.outputs, unusable, _, always, self.rarely, shared = self.staged
         wanted = [unusable, *(expr for expr, _ in self.outputs)]
-        self.steps = stages.steps | {CELL: always}
+        self.steps = shared | {CELL: always}
         self.leaves = {
             axis: [step for step in steps if isinstance(step, Expr) and not step.args]
             for axis, steps in stages.steps.items()
         }
         read_later = (arg for step in self.rarely for arg in step.args)
-        self.buffers = _assign_buffers(always, [*wanted, *read_later])
+        self.buffers = _assign_buffers(unbranched(always), [*wanted, *read_later])
         self.in_place = {x: k for k, (x, _) in enumerate(self.outputs) if x in self.buffers}
         self.by_row = stages.handed_to_cells(ROW)
         # Hoisted terms keep all their temporaries, so their spans are bounded too.
         budget = BYTES_PER_THREAD // self.dtype.itemsize
-        in_loops = sum(values_in(step) for step in always if isinstance(step, Loop))
+        in_loops = sum(values_in(step) for step in unbranched(always) if isinstance(step, Loop))
         held = len(set(self.buffers.values())) + in_loops + 1
         self.cells = min(BLOCK_CELLS, budget * 3 // 4 // held)
         self.span = {

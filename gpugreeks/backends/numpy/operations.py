@@ -9,7 +9,8 @@ import numpy as np
 
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.schedule import Loop, Step
+from gpugreeks.compiler.loops import size_of
+from gpugreeks.compiler.schedule import Branch, Loop, Step
 from gpugreeks.compiler.special import LOWEST_DECAY
 
 
@@ -109,6 +110,8 @@ def compute(
     for step in steps:
         if isinstance(step, Loop):
             _loop(step, values, number)
+        elif isinstance(step, Branch):
+            _branch(step, values, buffers, number)
         elif step.op == "element":
             values[step] = _element(step, values)
         elif len(args := step.args) == 2:  # spelled out, as threads queue for the interpreter
@@ -116,6 +119,18 @@ def compute(
             values[step] = OPERATIONS[step.op](values[a], values[b], out=buffers.get(step))
         elif args:
             values[step] = OPERATIONS[step.op](*map(values.get, args), out=buffers.get(step))
+
+
+def _branch(
+    branch: Branch, values: dict[Expr, Any], buffers: dict[Expr, HostArray], number: type
+) -> None:
+    condition = values[branch.side.condition]
+    if condition.any() if branch.side.holds else not condition.all():
+        compute(branch.body, values, buffers, number)
+        return
+    for expr in branch.results:
+        zero = np.False_ if expr.is_condition else number(0)
+        values[expr] = [zero] * size_of(expr) if size_of(expr) else zero
 
 
 def _element(expr: Expr, values: dict[Expr, Any]) -> Any:

@@ -76,11 +76,25 @@ class Processor:
             module, machine = self._prepare(source)
             return str(machine.emit_assembly(module))
 
-    def compile(self, source: str) -> Callable[[bytes], int]:
+    @property
+    def identity(self) -> str:
+        """All that shapes machine code, apart from its source."""
+        import llvmlite
+
+        return repr((self, llvmlite.__version__, _llvm().llvm_version_info, _CODE_MODEL))
+
+    def compile(self, source: str) -> bytes:
+        """An object file."""
         with lock:
             module, machine = self._prepare(source)
+            return bytes(machine.emit_object(module))
+
+    def link(self, code: bytes) -> Callable[[bytes], int]:
+        with lock:
+            module, machine = self._prepare("")
             # llvmlite's own memory manager keeps the constants within reach of the code.
             engine = _llvm().create_mcjit_compiler(module, machine, use_lmm=True)
+            engine.set_object_cache(getbuffer_func=lambda module: code)
             engine.finalize_object()
             function: Any = _SIGNATURE(engine.get_function_address("kernel"))
         # The code lives as long as its engine. Held by the function itself, the engine could be

@@ -1,14 +1,20 @@
 """A compiled kernel, and how it is called."""
 
+import functools
+import hashlib
 import struct
+from pathlib import Path
 
 import numpy as np
 
+from gpugreeks import compiler
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.llvm.kernel import print_kernel
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.stages import SCALAR
+from gpugreeks.system import cache
+from gpugreeks.version import __version__
 
 LARGE_PROGRAM = 1200
 
@@ -20,11 +26,37 @@ def source(processor: Processor, program: Program, dtype: str, axes: tuple[int, 
     return print_kernel(program, dtype, axes, lanes)
 
 
+@functools.cache
+def _compiler_digest() -> str:
+    """Of the code that turns a program into a kernel, so that no edit can meet a stale one."""
+    folders = (Path(compiler.__file__).parent, Path(__file__).parent)
+    texts = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(b"".join(texts)).hexdigest()
+
+
+def _machine_code(
+    processor: Processor, program: Program, dtype: str, axes: tuple[int, ...]
+) -> bytes:
+    shaping = (
+        __version__,
+        _compiler_digest(),
+        processor.identity,
+        program.fingerprint,
+        dtype,
+        axes,
+    )
+    key = hashlib.sha256(repr(shaping).encode()).hexdigest()
+    if (code := cache.load(key)) is None:
+        code = processor.compile(source(processor, program, dtype, axes))
+        cache.store(key, code)
+    return code
+
+
 class Kernel:
     def __init__(
         self, processor: Processor, program: Program, dtype: str, axes: tuple[int, ...]
     ) -> None:
-        self.function = processor.compile(source(processor, program, dtype, axes))
+        self.function = processor.link(_machine_code(processor, program, dtype, axes))
         inputs, outputs = ["d" if axis == SCALAR else "Q" for axis in axes], len(program.outputs)
         self.pack_tile = struct.Struct(f"=qq{'q'.join(inputs)}q{'Qq' * outputs}").pack
         # A single row needs no distances between rows.

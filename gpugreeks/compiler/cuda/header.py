@@ -2,6 +2,7 @@
 
 import textwrap
 
+from gpugreeks.compiler.branches import branched
 from gpugreeks.compiler.cuda import special
 from gpugreeks.compiler.cuda.expressions import C_TYPES, NATIVE, identifier
 from gpugreeks.compiler.cuda.statements import Statements
@@ -48,7 +49,7 @@ def _evaluator(program: Program, dtype: str) -> str:
     body = Statements(dtype, lowered.names)
     parameters = [f"{body.real} {body.bind(given)}" for given in program.variables]
     formula_first = [*(output.value for output in lowered.unmasked()), *lowered.roots]
-    body.compute(schedule(formula_first), lowered.roots)
+    body.compute(branched(schedule(formula_first), lowered.roots), lowered.roots)
     result = f"{name}_outputs<{body.real}>"
     fields = {**lowered.outputs, "illegal": lowered.illegal}
     stores = [f"out.{field} = {body.code(expr)};" for field, expr in fields.items()]

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from gpugreeks.compiler.branches import branched
 from gpugreeks.compiler.cuda.expressions import C_TYPES, NATIVE
 from gpugreeks.compiler.cuda.header import function_name, print_header
 from gpugreeks.compiler.cuda.special import print_special_functions
@@ -125,7 +126,7 @@ class _Surface:
 
     def _price_cell(self, body: Statements) -> None:
         """Only a cell with a missing or illegal input pays to tell which, and to write NaN."""
-        _, outputs, unusable, _, usual, rare = self.staged
+        _, outputs, unusable, _, usual, rare, _ = self.staged
         read_later = (arg for step in rare for arg in step.args)
         body.compute(usual, [unusable, *(output.value for output in outputs), *read_later])
         for k, (expr, _) in enumerate(self.staged.outputs):
@@ -141,7 +142,7 @@ class _Surface:
         body, terms = Statements(self.dtype, self.names), self.terms[axes]
         self._read_inputs(body, SCALAR)
         self._read_inputs(body, axes)
-        body.compute(schedule(terms), terms)
+        body.compute(branched(schedule(terms), terms), terms)
         for term, first in self._offsets(axes):
             if size_of(term):
                 body.copy(term, self._place(axes, f"({first} + _k)"))

@@ -10,7 +10,7 @@ from gpugreeks.compiler.cuda.expressions import C_TYPES, Text, identifier
 from gpugreeks.compiler.cuda.text import indented
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.loops import size_of
-from gpugreeks.compiler.schedule import Loop, Step, operations_in
+from gpugreeks.compiler.schedule import Branch, Loop, Step, operations_in
 
 _LONGEST_INLINED = 56
 _LONGEST_UNROLLED = 500  # operations; a longer loop would only slow the compiler
@@ -70,13 +70,15 @@ class Statements:
         uses = Counter(wanted)
         for step in steps:
             uses.update(step.args)
-            if isinstance(step, Loop):  # what it reads must not be computed again on each turn
+            if not isinstance(step, Expr):  # what it reads must not be computed again within it
                 uses.update(step.args)
             for table in (arg for arg in step.args if arg.op == "constants"):
                 self._constants(table)
         for step in steps:
             if isinstance(step, Loop):
                 self._loop(step)
+            elif isinstance(step, Branch):
+                self._branch(step)
             elif step.args:
                 self._step(step, shared=uses[step] > 1)
 
@@ -130,6 +132,22 @@ class Statements:
         if table in self._strides:
             position = f"({position}) * {self._strides[table]}"
         return f"{self.code(table)}[{position}]"
+
+    def _branch(self, branch: Branch) -> None:
+        names = {}
+        for expr in branch.results:
+            names[expr] = self.bind(expr)
+            kind, size = "bool" if expr.is_condition else self.real, size_of(expr)
+            self.lines.append(f"{kind} {names[expr]}{f'[{size}];' if size else ' = 0;'}")
+        condition = self._text(branch.side.condition)
+        test = condition.code if branch.side.holds else "!" + condition.within(expressions.ATOM)
+        with self.block(f"if ({test})"):
+            self.compute(branch.body, branch.results)
+            for expr, name in names.items():
+                if size_of(expr):
+                    self.copy(expr, f"{name}[_k]")
+                else:
+                    self.lines.append(f"{name} = {self.code(expr)};")
 
     def _loop(self, loop: Loop) -> None:
         for table in loop.tables:

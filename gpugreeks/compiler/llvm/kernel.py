@@ -67,7 +67,7 @@ class _Kernel(MemoryWriter):
             if self.size == 4:
                 scalar = self.let(f"fptrunc double {scalar} to float")
             self.values[expr] = self.splat(self.element, scalar)
-        self.compute(interleaved(self.stages.steps[SCALAR]))
+        self.compute(interleaved(self.staged.shared[SCALAR]))
         with self.spans("strip", self.word(1), self.strip) as strip:
             self._column_terms(strip)
             with self.spans("row", self.word(0), 1) as row:
@@ -91,7 +91,7 @@ class _Kernel(MemoryWriter):
             with self.spans("column", strip.count, self.lanes) as span:
                 self.load(starts, span)
                 self.homes = self._terms(span)
-                self.compute(interleaved(self.stages.steps[COLUMN]))
+                self.compute(interleaved(self.staged.shared[COLUMN]))
                 for expr, place in self.homes.items():
                     self.put(expr, place)
 
@@ -99,7 +99,7 @@ class _Kernel(MemoryWriter):
         for expr, place in self._starts(ROW, row, "0").items():
             scalar = self.let(f"load {self.element}, ptr {place}, align 1")
             self.values[expr] = self.splat(self.element, scalar)
-        self.compute(interleaved(self.stages.steps[ROW]))
+        self.compute(interleaved(self.staged.shared[ROW]))
         inputs = self._starts(CELL, row, strip.first)
         targets = [self._address(slot, row, strip.first) for slot in self.output_slots]
         with self.spans("cell", strip.count, self.lanes) as span:

@@ -5,7 +5,14 @@ from collections.abc import Iterable
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.llvm.vectors import VectorWriter
 from gpugreeks.compiler.loops import size_of
-from gpugreeks.compiler.schedule import Carried, Loop, Step, interleaved
+from gpugreeks.compiler.schedule import Branch, Carried, Loop, Step, interleaved, operations_in
+
+_LONGEST_UNROLLED = 100  # operations; in a loop so short, counting would be much of the work
+
+
+def _is_short(loop: Loop) -> bool:
+    carries_tables = any(size_of(carried.state) for carried in loop.carried)
+    return loop.turns > 0 and operations_in(loop) <= _LONGEST_UNROLLED and not carries_tables
 
 
 class LoopWriter(VectorWriter):
@@ -20,7 +27,9 @@ class LoopWriter(VectorWriter):
     def compute(self, steps: Iterable[Step]) -> None:
         for step in steps:
             if isinstance(step, Loop):
-                self._loop(step)
+                (self._unrolled if _is_short(step) else self._loop)(step)
+            elif isinstance(step, Branch):
+                self._skippable(step)
             elif step.op == "element":
                 self.values[step] = self._element(step)
             elif step.args:
@@ -61,6 +70,35 @@ class LoopWriter(VectorWriter):
             kind = f"[{size_of(table)} x {self.element}]"
             self.globals.append(f"{name} = private constant {kind} [{numbers}]")
         return self._constants[table]
+
+    def _skippable(self, branch: Branch) -> None:
+        label, before = self.label("branch"), self.block
+        lanes = self.value(branch.side.condition)
+        needed = self.any_lane(lanes if branch.side.holds else self.apply("not", lanes))
+        self.emit(f"br i1 {needed}, label %{label}, label %{label}.done")
+        self.start(label)
+        outside, self.values = self.values, dict(self.values)
+        self.compute(interleaved(branch.body))
+        inside, last, self.values = self.values, self.block, outside
+        self.emit(f"br label %{label}.done")
+        self.start(f"{label}.done")
+        for expr in branch.results:
+            skipped = self._allocate(expr) if size_of(expr) else "zeroinitializer"
+            either = f"[{inside[expr]}, %{last}], [{skipped}, %{before}]"
+            self.values[expr] = self.let(f"phi {self._type(expr)} {either}")
+
+    def _unrolled(self, loop: Loop) -> None:
+        tables = {table: self.homes.get(table) or self._allocate(table) for table in loop.tables}
+        states = {state: self.value(start) for state, start, _ in loop.carried}
+        outside = self.values, self.counters, self.homes
+        self.values, self.counters, self.homes = dict(self.values), dict(self.counters), {}
+        for turn in range(loop.turns):
+            self.values |= states
+            self.counters[loop.index], self.values[loop.index] = str(turn), self.constant(turn)
+            self._turn(loop, tables, str(turn))
+            states = {state: self.value(update) for state, _, update in loop.carried}
+        self.values, self.counters, self.homes = outside
+        self.values |= tables | {final: states[final.args[1]] for final in loop.finals}
 
     def _loop(self, loop: Loop) -> None:
         """A carried table has two buffers, which change places after each turn."""
@@ -136,4 +174,4 @@ class LoopWriter(VectorWriter):
         return self.splat(self.element, self.let(f"sitofp i64 {counter} to {self.element}"))
 
     def _type(self, expr: Expr) -> str:
-        return "ptr" if size_of(expr) else self.floats
+        return "ptr" if size_of(expr) else self.masks if expr.is_condition else self.floats

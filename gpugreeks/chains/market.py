@@ -1,0 +1,166 @@
+"""The standard table as the inputs of a model, each row with its own exercise."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from gpugreeks.api.call import gather, prepare
+from gpugreeks.api.catalogue import american, bsm
+from gpugreeks.api.implied import implied_vol
+from gpugreeks.api.options import check_word
+from gpugreeks.arrays.library import HostArray
+from gpugreeks.chains.forwards import implied_forwards
+from gpugreeks.chains.settings import Assumptions, flag, log
+from gpugreeks.chains.standard import Chain
+from gpugreeks.errors import InputError
+from gpugreeks.models.american import ONE_BOUNDARY
+from gpugreeks.solvers import implied_vol as solver
+
+
+@dataclasses.dataclass(frozen=True)
+class Market:
+    sign: HostArray
+    spot: HostArray
+    strike: HostArray
+    expiry: HostArray
+    rate: HostArray
+    carry: HostArray
+    is_american: HostArray
+    backend: str | None
+
+    @property
+    def inputs(self) -> dict[str, HostArray]:
+        return {name: getattr(self, name) for name in ("spot", "strike", "expiry", "rate", "carry")}
+
+    def rows(self, chosen: HostArray) -> "Market":
+        arrays = {name: x[chosen] for name, x in vars(self).items() if name != "backend"}
+        return dataclasses.replace(self, **arrays)
+
+    def vols(self, price: HostArray) -> dict[str, HostArray]:
+        """`vol` and `status`."""
+        return self._by_style(
+            lambda model, sign, **rest: implied_vol(sign, model=model, **rest), price=price
+        )
+
+    def greeks(self, vol: HostArray, outputs: Any) -> dict[str, HostArray]:
+        return self._by_style(
+            lambda model, sign, **rest: model(sign, outputs=outputs, **rest), vol=vol
+        )
+
+    def _by_style(self, function: Callable[..., Any], **own: HostArray) -> dict[str, HostArray]:
+        def run(model: object, chosen: HostArray | slice) -> Mapping[str, HostArray]:
+            inputs = {name: x[chosen] for name, x in (self.inputs | own).items()}
+            found = function(model, self.sign[chosen], **inputs, errors="nan", backend=self.backend)
+            return found.to_numpy()  # type: ignore[no-any-return]
+
+        if self.is_american.all() or not self.is_american.any():
+            return dict(run(american if self.is_american.any() else bsm, slice(None)))
+        merged = {name: x.copy() for name, x in run(bsm, slice(None)).items()}
+        for name, values in run(american, self.is_american).items():
+            merged[name][self.is_american] = values
+        return merged
+
+
+def market_of(chain: Chain, assumed: Assumptions) -> tuple[Market, HostArray | None]:
+    """And each row's implied forward, if those are wanted."""
+    table = chain.table
+    _require_years(chain)
+    if not assumed.implied_forward:
+        _require_spot(chain)
+    rate, dividend = _yields(len(table), assumed.rate, assumed.dividend)
+    is_forward = table["spot_is_forward"].to_numpy()
+    market = Market(
+        table["kind"].replace_strict({"call": 1.0, "put": -1.0}, default=None).to_numpy(),
+        **{name: table[name].cast(pl.Float64).to_numpy() for name in ("spot", "strike", "expiry")},
+        rate=np.broadcast_to(rate, len(table)),
+        carry=np.where(is_forward, 0, rate - dividend),
+        is_american=_is_american(table, assumed.exercise),
+        backend=assumed.backend,
+    )
+    forward = None
+    if assumed.implied_forward:
+        with np.errstate(all="ignore"):
+            forward = _forwards(table, market)
+            market = _at_forward(market, forward, is_forward)
+    given = vars(market) | {"dividend": market.rate - market.carry}
+    if count := np.count_nonzero(market.is_american & ONE_BOUNDARY.broken_by(given)):
+        log.warning("for %s contracts, the rate %s", count, ONE_BOUNDARY.text)
+    return market, forward
+
+
+def _is_american(table: pl.DataFrame, exercise: str | None) -> HostArray:
+    if exercise is not None:
+        return np.full(
+            len(table), check_word("exercise", exercise, ("american", "european")) == "american"
+        )
+    return (table["exercise_style"] == "american").fill_null(False).to_numpy()
+
+
+def _at_forward(market: Market, forward: HostArray, is_forward: HostArray) -> Market:
+    """The carry gives way to the forward. If there is no spot, the forward stands in for it; but
+    early exercise depends on the carry, so an American option keeps the one assumed."""
+    known, years = ~np.isnan(forward), market.expiry
+    stand_in = forward * np.exp(-np.where(market.is_american, market.carry, 0) * years)
+    is_free = known & (is_forward | np.isnan(market.spot))
+    spot = np.where(is_free, stand_in, market.spot)
+    carry = np.where(known & (years > 0), np.log(forward / spot) / years, market.carry)
+    return dataclasses.replace(market, spot=spot, carry=carry)
+
+
+def _forwards(table: pl.DataFrame, market: Market) -> HostArray:
+    quote, is_forward = table["quote"].to_numpy(), table["spot_is_forward"].to_numpy()
+
+    def premium(rows: HostArray, forward: HostArray) -> HostArray:
+        some = _at_forward(market.rows(rows), forward, is_forward[rows])
+        european = dataclasses.replace(some, is_american=np.zeros(len(rows), bool))
+        found = quote[rows] - european.greeks(some.vols(quote[rows])["vol"], "price")["price"]
+        return np.where(some.is_american, found, 0)
+
+    growth = np.exp(market.rate * market.expiry)
+    forward = implied_forwards(table, growth, premium if market.is_american.any() else None)
+    lacking = int(np.isnan(forward).sum())
+    if lacking == len(table):
+        way = "leave out --implied-forward"
+        if not table["spot"].count():
+            way += f", and give {flag('spot', 'S')}"
+        raise InputError(
+            f"no strike has both a call and a put quoted, so no forward is implied: {way}"
+        )
+    if lacking:
+        log.warning(
+            "%s contracts have no call and put pair in their expiry, and use the spot", lacking
+        )
+    return forward
+
+
+def _require_years(chain: Chain) -> None:
+    if chain.table["expiry"].count():
+        return
+    if not chain.table["expiry_date"].count():
+        lack = "the file gives no expiry with a day, a month and a year"
+        raise chain.roles.refusal(lack, ["expiry", "days"], [flag("expiry", "DATE")])
+    lack = "the file does not say when it was quoted"
+    raise chain.roles.refusal(lack, ["asof", "date"], [flag("asof", "WHEN")])
+
+
+def _require_spot(chain: Chain) -> None:
+    if not chain.table["spot"].count():
+        has_pairs = not np.isnan(implied_forwards(chain.table, np.ones(1))).all()
+        ways = [flag("spot", "S"), *["--implied-forward"] * has_pairs]
+        raise chain.roles.refusal("the file gives no spot", ["spot"], ways)
+
+
+def _yields(size: int, rate: Any, dividend: Any) -> tuple[Any, Any]:
+    """Checked here, since a bad quote must not raise but a bad rate must."""
+    inputs = dict.fromkeys(("price", "spot", "strike", "expiry"), 1.0)
+    inputs |= {"rate": rate, "dividend": 0.0 if dividend is None else dividend}
+    call = prepare(solver.implied_vol, gather(solver.implied_vol, "call", inputs))
+    call.raise_if_illegal("float64")
+    if call.shape not in ((), (size,)):
+        raise InputError(
+            f"rate and dividend must each be one number, or one for each of {size} rows"
+        )
+    return call.numbers["rate"], call.numbers["dividend"]

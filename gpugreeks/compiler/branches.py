@@ -1,0 +1,95 @@
+"""Finds the work that only one side of a `where` needs, so that a target can skip it."""
+
+import dataclasses
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from gpugreeks.compiler.graph import Expr, walk
+from gpugreeks.compiler.schedule import Branch, Loop, Side, Step, operations_in, results
+
+LEAST_WORK = 40  # operations; less costs no more than to ask whether it is needed
+
+# For each step, the sides on all of which an element must be to need it, the costliest first.
+Guards: TypeAlias = Mapping[Step, Sequence[Side]]
+
+
+def branched(steps: Sequence[Step], wanted: Iterable[Expr], least: int = LEAST_WORK) -> list[Step]:
+    """`steps`, with costly one-sided work gathered into branches. The values do not change."""
+    wanted = list(wanted)
+    plain = [_within(step, least) if isinstance(step, Loop) else step for step in steps]
+    return _gathered(plain, _guards(plain, wanted, least), wanted, least)
+
+
+def _within(loop: Loop, least: int) -> Loop:
+    return dataclasses.replace(loop, body=branched(loop.body, loop.ends, least))
+
+
+def _guards(steps: Sequence[Step], wanted: Sequence[Expr], least: int) -> Guards:
+    needs: dict[Expr, frozenset[Side]] = dict.fromkeys(wanted, frozenset())
+    guards, work, met = {}, Counter[Side](), dict[Side, int]()
+    for step in reversed(steps):
+        known = [needs[expr] for expr in results(step) if expr in needs]
+        guard = guards[step] = (
+            frozenset.intersection(*known) if known and step.args else frozenset()
+        )
+        work.update(dict.fromkeys(guard, operations_in(step) if guard else 0))
+        for place, arg in enumerate(step.args):
+            own = guard
+            if isinstance(step, Expr) and step.op == "select" and place > 0:
+                side = Side(step.args[0], holds=place == 1)
+                met.setdefault(side, len(met))
+                own |= {side}
+            needs[arg] = needs.get(arg, own) & own
+
+    def costliest_first(guard: frozenset[Side]) -> list[Side]:
+        return sorted((x for x in guard if work[x] >= least), key=lambda x: (-work[x], met[x]))
+
+    return {step: costliest_first(guard) for step, guard in guards.items()}
+
+
+def _gathered(
+    steps: Sequence[Step], guards: Guards, wanted: Sequence[Expr], least: int
+) -> list[Step]:
+    reads = {step: (*step.args, *(side.condition for side in guards[step])) for step in steps}
+    groups = _groups(_in_order(steps, reads), guards, reads, least)
+    group_of = {step: number for number, members in enumerate(groups) for step in members}
+    readers = defaultdict(set)
+    for step in steps:
+        for expr in reads[step]:
+            readers[expr].add(group_of.get(step))
+    for expr in wanted:
+        readers[expr].add(None)
+
+    branches = []
+    for number, members in enumerate(groups):
+        made = dict.fromkeys(expr for step in members for expr in results(step))
+        given = [expr for expr in made if readers[expr] - {number}]
+        args = dict.fromkeys(expr for step in members for expr in reads[step] if expr not in made)
+        body = _gathered(members, {step: guards[step][1:] for step in members}, given, least)
+        branches.append(Branch(guards[members[0]][0], body, given, tuple(args)))
+    joined = [branches[group_of[step]] if step in group_of else step for step in steps]
+    return _in_order(joined, {step: step.args for step in joined}) if groups else joined
+
+
+def _groups(
+    steps: Sequence[Step], guards: Guards, reads: Mapping[Step, Sequence[Expr]], least: int
+) -> list[list[Step]]:
+    """The steps of one side go together, unless something else must run between them."""
+    maker = {expr: step for step in steps for expr in results(step)}
+    depth: dict[Step, int] = defaultdict(int)  # how many branches must end after it
+    for step in reversed(steps):
+        for source in (maker[expr] for expr in reads[step] if expr in maker):
+            leaves_a_branch = bool(guards[source]) and guards[source][:1] != guards[step][:1]
+            depth[source] = max(depth[source], depth[step] + leaves_a_branch)
+    groups = defaultdict(list)
+    for step in steps:
+        if guards[step]:
+            groups[guards[step][0], depth[step]].append(step)
+    return [group for group in groups.values() if sum(map(operations_in, group)) >= least]
+
+
+def _in_order(steps: Sequence[Step], reads: Mapping[Step, Sequence[Expr]]) -> list[Step]:
+    """Each once, and after those that it reads."""
+    maker = {expr: step for step in steps for expr in results(step)}
+    return walk(steps, lambda step: [maker[expr] for expr in reads[step] if expr in maker])
