@@ -1,5 +1,6 @@
 import importlib
 import importlib.metadata
+import os
 import platform
 import sys
 
@@ -12,6 +13,7 @@ SECTIONS = {
     "small_calls": "contracts",
     "layouts": "surfaces",
     "models": "surfaces",
+    "american": "against_quantlib",
     "under_jax": "surfaces",
     "accuracy": "accuracy",
     "on_the_desk": "accuracy",
@@ -30,6 +32,7 @@ def main(chosen: list[str]) -> None:
     processor = gg.backends()["simd"].detail
     print(f"{processor}, {usable_cores()} cores, Python {platform.python_version()}")
     print(", ".join(f"{name} {installed.get(name, 'absent')}" for name in sorted(PEERS)))
+    os.environ["GPUGREEKS_CACHE"] = "off"  # so that a first call compiles
     headlines = {}
     for name in chosen or SECTIONS:
         module = importlib.import_module(f"benchmarks.{SECTIONS[name]}")

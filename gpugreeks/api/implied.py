@@ -90,7 +90,7 @@ def implied_vol(
 
     Args:
         kind: "call" or "put", or an array of them.
-        price, spot, strike: In one currency. `black76` takes `forward` instead of `spot`.
+        price, spot, forward, strike: In one currency. `black76` takes `forward` for `spot`.
         expiry: Years to expiry.
         rate, dividend, carry: Continuously compounded decimals; give at most one of the last two.
         model: `gg.bsm`, `gg.american` or `gg.black76`.

@@ -33,20 +33,27 @@ def implied_forwards(
         growth=pl.Series(np.broadcast_to(growth, len(table))),
     )
     pairs = _nearest_pairs(rows)
-    forward = pairs.select(_by_parity(pl.col("gap")).median().over("group")).to_series().to_numpy()
-    for _ in range(_MOST_ROUNDS if premium is not None and len(pairs) else 0):
-        assert premium is not None
-        of_calls, of_puts = (
-            premium(pairs[side].to_numpy(), forward) for side in ("row", "row_right")
-        )
-        gap = pl.col("gap") - pl.Series(of_calls - of_puts, nan_to_null=True)
-        better = pairs.select(_by_parity(gap).median().over("group")).to_series().to_numpy()
-        forward, before = np.where(better > 0, better, forward), forward
-        if np.allclose(forward, before, _SETTLED, 0):
-            break
+    forward = _medians(pairs)
+    if premium is not None and len(pairs):
+        forward = _without_premium(pairs, forward, premium)
     by_group = np.full(len(table) + 1, np.nan)
     by_group[pairs["group"].to_numpy()] = forward
     return np.take(by_group, rows["group"].to_numpy())
+
+
+def _medians(pairs: pl.DataFrame) -> HostArray:
+    return pairs.select(_by_parity(pl.col("gap")).median().over("group")).to_series().to_numpy()
+
+
+def _without_premium(pairs: pl.DataFrame, forward: HostArray, premium: Premium) -> HostArray:
+    calls, puts = pairs["row"].to_numpy(), pairs["row_right"].to_numpy()
+    for _ in range(_MOST_ROUNDS):
+        early = pl.Series(premium(calls, forward) - premium(puts, forward), nan_to_null=True)
+        better = _medians(pairs.with_columns(gap=pairs["gap"] - early))
+        forward, before = np.where(better > 0, better, forward), forward
+        if np.allclose(forward, before, _SETTLED, 0):
+            break
+    return forward
 
 
 def _by_parity(gap: pl.Expr) -> pl.Expr:

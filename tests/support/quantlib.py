@@ -1,0 +1,48 @@
+"""QuantLib's engines, as independent oracles and as peers. Expiries are whole days over 365."""
+
+import numpy as np
+import QuantLib as ql
+
+TODAY, DAY_COUNT = ql.Date(15, 1, 2026), ql.Actual365Fixed()
+ql.Settings.instance().evaluationDate = TODAY
+
+
+def day(years):
+    assert abs(years * 365 - round(years * 365)) < 1e-9
+    return TODAY + round(years * 365)
+
+
+def _curve(rate):
+    return ql.YieldTermStructureHandle(ql.FlatForward(TODAY, float(rate), DAY_COUNT))
+
+
+def _quote(value):
+    return ql.QuoteHandle(ql.SimpleQuote(float(value)))
+
+
+def _payoff(sign, strike):
+    return ql.PlainVanillaPayoff(int(sign), float(strike))
+
+
+def lognormal(spot, vol, rate, dividend):
+    vols = ql.BlackConstantVol(TODAY, ql.NullCalendar(), float(vol), DAY_COUNT)
+    return ql.BlackScholesMertonProcess(
+        _quote(spot), _curve(dividend), _curve(rate), ql.BlackVolTermStructureHandle(vols)
+    )
+
+
+def american(sign, spot, strike, expiry, vol, rate, dividend, scheme="highPrecisionScheme"):
+    """An instrument, whose `NPV()` is the price."""
+    option = ql.VanillaOption(_payoff(sign, strike), ql.AmericanExercise(TODAY, day(expiry)))
+    method = getattr(ql.QdFpAmericanEngine, scheme)()
+    option.setPricingEngine(ql.QdFpAmericanEngine(lognormal(spot, vol, rate, dividend), method))
+    return option
+
+
+def one_by_one(inputs):
+    columns = np.broadcast_arrays(*inputs.values())
+    return [dict(zip(inputs, map(float, row), strict=True)) for row in zip(*columns, strict=True)]
+
+
+def prices(instrument, inputs, **options):
+    return np.array([instrument(**contract, **options).NPV() for contract in one_by_one(inputs)])
