@@ -14,6 +14,7 @@ SECTIONS = {
     "layouts": "surfaces",
     "models": "surfaces",
     "american": "against_quantlib",
+    "risk": "books",
     "under_jax": "surfaces",
     "accuracy": "accuracy",
     "on_the_desk": "accuracy",

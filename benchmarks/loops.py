@@ -49,3 +49,30 @@ def write_only(out: Any) -> None:
             for k in range(outputs):
                 for j in range(8):
                     out[k, i, np.uintp(first + j)] = i
+
+
+@numba.njit(parallel=True, fastmath=True)
+def book_values(
+    held: Any,
+    spot: Any,
+    strike: Any,
+    expiry: Any,
+    vol: Any,
+    rate: float,
+    dividend: float,
+    spot_moves: Any,
+    vol_moves: Any,
+) -> Any:
+    """A book of calls in each scenario. Terms of one position or one scenario are hoisted."""
+    roots, moneyness = np.sqrt(expiry), np.log(spot / strike) + (rate - dividend) * expiry
+    asset, cash = held * spot * np.exp(-dividend * expiry), held * strike * np.exp(-rate * expiry)
+    values = np.empty(len(spot_moves))
+    for j in numba.prange(len(values)):
+        factor, shift, total = 1 + spot_moves[j], math.log1p(spot_moves[j]), 0.0
+        for i in range(len(held)):
+            deviation = (vol[i] + vol_moves[j]) * roots[i]
+            d1 = (moneyness[i] + shift) / deviation + deviation / 2
+            total += asset[i] * factor * math.erfc(-d1 / math.sqrt(2))
+            total -= cash[i] * math.erfc((deviation - d1) / math.sqrt(2))
+        values[j] = total / 2
+    return values

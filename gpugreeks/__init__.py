@@ -28,12 +28,17 @@ from gpugreeks.version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
     from gpugreeks import nag
+    from gpugreeks.books.risk import Risk, risk
+    from gpugreeks.books.scenarios import Scenarios
     from gpugreeks.chains.interface import price_chain, read_chain
     from gpugreeks.storage.surfaces import write_surface
     from gpugreeks.validation.autodiff import autodiff
     from gpugreeks.validation.verify import verify
 else:
     _ON_FIRST_USE = {
+        "Risk": "books.risk",
+        "risk": "books.risk",
+        "Scenarios": "books.scenarios",
         "price_chain": "chains.interface",
         "read_chain": "chains.interface",
         "write_surface": "storage.surfaces",
@@ -63,6 +68,8 @@ __all__ = [
     "InputError",
     "Range",
     "Requirement",
+    "Risk",
+    "Scenarios",
     "american",
     "asian_geometric",
     "asset_or_nothing",
@@ -80,6 +87,7 @@ __all__ = [
     "nag",
     "price_chain",
     "read_chain",
+    "risk",
     "surface",
     "verify",
     "write_surface",

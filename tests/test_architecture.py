@@ -14,6 +14,7 @@ GROUND = {"errors", "version"}
 MATHEMATICS = {"compiler", "modelling", "formulas", "models", "solvers"}
 UNDER_API = {*MATHEMATICS, "system", "arrays", "backends", "plots"}
 TOOLS = {"nag", "storage", "validation", "chains"}
+ON_CHAINS = {"books"}
 MAY_IMPORT = {
     "errors": set(),
     "version": set(),
@@ -30,8 +31,9 @@ MAY_IMPORT = {
     "moved": {"arrays", "modelling"},
     "api": UNDER_API,
     **{tool: {*UNDER_API, "api"} for tool in TOOLS},
-    "__init__": {*UNDER_API, *TOOLS, "api", "math", "moved"},
-    "cli": {*UNDER_API, *TOOLS, "api", "__init__"},
+    **{tool: {*UNDER_API, "api", "chains", "storage"} for tool in ON_CHAINS},
+    "__init__": {*UNDER_API, *TOOLS, *ON_CHAINS, "api", "math", "moved"},
+    "cli": {*UNDER_API, *TOOLS, *ON_CHAINS, "api", "__init__"},
     "__main__": {"cli"},
 }
 

@@ -26,7 +26,9 @@ def test_the_example_runs(name, tmp_path, monkeypatch):
     assert not failed
 
 
-@pytest.mark.parametrize("name", [n for n in PUBLIC if n not in ("Greeks", "ImpliedVol", "math")])
+@pytest.mark.parametrize(
+    "name", [n for n in PUBLIC if n not in ("Greeks", "ImpliedVol", "Risk", "math")]
+)
 def test_every_parameter_is_described(name):
     arguments = inspect.getdoc(PUBLIC[name]).partition("Args:")[2].partition("Example:")[0]
     described = " ".join(re.findall(r"^    (\S.*?): \S", arguments, re.MULTILINE))

@@ -33,9 +33,9 @@ class Call:
     library: Library  # of the arrays that are not on the host, if there are any
 
     def settle(self, options: Mapping[str, Any], order: str = "C") -> Settings:
-        return settle(options, self.definition.outputs, self._dtype_of_inputs(), order)
+        return settle(options, self.definition.outputs, self.dtype_of_inputs(), order)
 
-    def _dtype_of_inputs(self) -> str:
+    def dtype_of_inputs(self) -> str:
         """float32 only if every array of numbers is."""
         found = "float64"
         for name, array in self.arrays.items():
@@ -95,7 +95,7 @@ def prepare(definition: Definition, given: dict[str, Values]) -> Call:
         for name, value in given.items()
     }
     arrays = {name: value for name, value in numbers.items() if type(value) is not float}
-    shape = _broadcast(arrays)
+    shape = broadcast(arrays)
     if not labels.covers(shape):
         raise InputError("an unlabelled input has more axes than the labelled ones: label it too")
     return Call(definition, given, numbers, arrays, shape, labels, library_of_all(arrays))
@@ -114,7 +114,7 @@ def library_of_all(arrays: Mapping[str, Array]) -> Library:
     return libraries.pop() if libraries else HOST
 
 
-def _broadcast(arrays: Mapping[str, Array]) -> Shape:
+def broadcast(arrays: Mapping[str, Array]) -> Shape:
     shapes = {array.shape for array in arrays.values()}
     if len(shapes) == 1:
         return tuple(shapes.pop())

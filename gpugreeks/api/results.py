@@ -1,8 +1,6 @@
 """What a call returns: named arrays that print, pickle and convert."""
 
 import dataclasses
-import math
-import numbers
 from collections.abc import Collection, ItemsView, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
@@ -20,7 +18,8 @@ from gpugreeks.arrays import (
 from gpugreeks.arrays.labels import NO_LABELS, Labels, shape_of
 from gpugreeks.arrays.library import Array, HostArray, Shape
 from gpugreeks.errors import InputError
-from gpugreeks.modelling.greeks import ALIASES, DERIVATIVES
+from gpugreeks.modelling.greeks import ALIASES
+from gpugreeks.modelling.units import check_days, market_scale, short_unit_of
 
 
 class Result(Mapping[str, Array]):
@@ -128,17 +127,6 @@ def output(name: str) -> Any:
     return property(get)
 
 
-def market_scale(name: str, days: float) -> float:
-    """By what an output is divided to give it per vol point, per rate point and per day."""
-    steps = {"spot": 1, "vol": 100, "rate": 100, "carry": 100, "expiry": days}
-    return math.prod(steps[direction] for direction in DERIVATIVES[name][1])
-
-
-def unit_of(name: str) -> str:
-    steps = ("year" if d == "expiry" else f"unit of {d}" for d in DERIVATIVES[name][1])
-    return " per ".join(["currency", *steps])
-
-
 class Greeks(Result):
     """A price and its Greeks, per unit and per year, by attribute or by name.
 
@@ -181,21 +169,21 @@ class Greeks(Result):
             stays_wrapped = self._labels.as_xarray and bool(labels.dims)
             self._labels = dataclasses.replace(labels, as_xarray=stays_wrapped)
 
-    def in_market_units(self, days: float = 365) -> "Greeks":
+    def in_market_units(self, days: float = 365) -> Self:
         """The outputs per vol point, per rate point and per day, with `days` days to the year."""
         if self._days is not None:
             raise InputError("this result is in market units already")
-        if not (isinstance(days, numbers.Real) and 0 < days < math.inf):
-            raise InputError(f"days = {days!r}: must be finite and > 0")
+        check_days(days)
         values = self._arrays()
         with scope_of(next(iter(values.values()))):
-            scaled = {name: x / float(market_scale(name, days)) for name, x in values.items()}
-        return Greeks(scaled, self._backend, self._labels, days)
+            scaled = {name: x / market_scale(name, days) for name, x in values.items()}
+        return type(self)(scaled, self._backend, self._labels, days)
 
     def plot(self, *outputs: str) -> Any:
-        """A Matplotlib figure: a heat map of each output of a surface, or curves along one axis."""
+        """A Matplotlib figure: a heat map of each output, or curves if an axis has few values."""
         from gpugreeks.plots.surfaces import plot_outputs
 
         names = check_outputs(outputs or None, tuple(self))
         values = self._arrays()
-        return plot_outputs({name: values[name] for name in names}, self._labels)
+        units = {name: short_unit_of(name, self._days) for name in names}
+        return plot_outputs({name: values[name] for name in names}, self._labels, units)

@@ -26,6 +26,7 @@ def import_cupy() -> Any:
 
 class Cupy(Foreign):
     name = "CuPy"
+    module = "cupy"
     backend = "cupy"
 
     def owns(self, value: object) -> bool:

@@ -23,6 +23,7 @@ _LARGEST_INHERITED_BYTES = 1 << 30
 
 class Dask(Foreign):
     name = "Dask"
+    module = "dask.array"
     backend: str = "dask"
     is_lazy = True
     is_writable = False

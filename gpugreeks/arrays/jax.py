@@ -14,6 +14,7 @@ from gpugreeks.errors import InputError
 
 class Jax(Foreign):
     name = "JAX"
+    module = "jax.numpy"
     backend = "jax"
     is_writable = False
 
@@ -30,6 +31,9 @@ class Jax(Foreign):
 
     def is_readable(self, array: Array) -> bool:
         return not is_a(array, "jax.core", "Tracer")
+
+    def is_tracked(self, array: Array) -> bool:
+        return not self.is_readable(array)
 
     def fetch(self, array: Array) -> HostArray:
         if not self.is_readable(array):

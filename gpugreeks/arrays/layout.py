@@ -23,3 +23,10 @@ def converted(array: NDArray[Any], dtype: str) -> NDArray[Any]:
         if is_masked(array):
             return np.ma.filled(array.astype(dtype), np.nan)
         return np.array(compact(array), dtype, order="C")
+
+
+def dense(array: NDArray[Any], dtype: str) -> NDArray[Any]:
+    """Like `converted`, but of the same shape, and with no copy if none is needed."""
+    if type(array) is np.ndarray and array.dtype == dtype and array.flags.carray:
+        return array
+    return np.ascontiguousarray(np.broadcast_to(converted(array, dtype), array.shape))

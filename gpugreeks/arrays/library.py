@@ -29,6 +29,7 @@ class Library:
     or Polars columns. Another library's adapter overrides those that differ."""
 
     name = "NumPy"
+    module = "numpy"
     backend: str | None = None  # that "auto" runs its arrays on; None leaves the choice open
     is_lazy = False
     is_writable = True
@@ -53,6 +54,10 @@ class Library:
             return np.from_dlpack(value)
         return np.asarray(value, object if words and isinstance(value, list | tuple) else None)
 
+    def lift(self, value: float | Array) -> Array:
+        """A number or a host array, as one that can be stacked with its own."""
+        return self.functions.asarray(value)
+
     def as_column(self, array: Array) -> Array:
         return array[:, None]
 
@@ -70,6 +75,10 @@ class Library:
         """Whether its values can be had now, without running anything of the caller's."""
         return True
 
+    def is_tracked(self, array: Array) -> bool:
+        """Whether the caller is differentiating through it, which a copy would break."""
+        return False
+
     def fetch(self, array: Array) -> HostArray:
         fetched: HostArray = np.asanyarray(array)
         return fetched
@@ -86,6 +95,11 @@ class Library:
         return array
 
     # Computing
+
+    @property
+    def functions(self) -> Any:
+        """The module that has `stack` and `broadcast_to` for its arrays."""
+        return sys.modules[self.module]
 
     def scope(self, array: Array) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpugreeks.backends import registry
-from gpugreeks.backends.protocol import Backend, Job, Outcome
+from gpugreeks.backends.protocol import Backend, Job, Outcome, SumJob
 from gpugreeks.compiler.llvm.vectors import NATIVE
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
@@ -31,14 +31,22 @@ _last_failure = -math.inf
 
 
 def repays_gpu(
-    program: Program, dtype: str, input_shapes: Sequence[tuple[int, ...]], shape: tuple[int, ...]
+    program: Program,
+    dtype: str,
+    input_shapes: Sequence[tuple[int, ...]],
+    shape: tuple[int, ...],
+    sums: int | None = None,
 ) -> bool:
-    """Whether a whole job's arithmetic outweighs its copies and the start. Its tiles go with it."""
+    """Whether a whole job's arithmetic outweighs its copies and the start. Its tiles go with it.
+
+    `sums` is the size of an output, if the cells are summed.
+    """
     cells = math.prod(shape)
     if not cells * program.cost * _MOST_EXPANSION > COST_OF_STARTING:  # an unknown size is NaN
         return False
     work = cells * program.cached(_work_of_a_cell, dtype, *_as_a_tile(input_shapes))
-    elements = cells * len(program.outputs) + sum(map(math.prod, input_shapes))
+    elements = (cells if sums is None else sums) * len(program.outputs)
+    elements += sum(map(math.prod, input_shapes))
     return work > COST_OF_STARTING + COST_OF_A_BYTE * elements * int(np.dtype(dtype).itemsize)
 
 
@@ -64,7 +72,7 @@ def cpu() -> Backend:
     return registry.find("simd") or registry.load("numpy")
 
 
-def try_gpu(job: Job, *, is_tile: bool) -> Outcome | None:
+def try_gpu(job: Job | SumJob, *, is_tile: bool) -> Outcome | None:
     """Runs a job on host arrays, or returns None. A GPU that is there but fails is reported."""
     global _last_failure
     if not has_nvidia_driver():  # importing CuPy to find that out would take seconds
@@ -72,7 +80,8 @@ def try_gpu(job: Job, *, is_tile: bool) -> Outcome | None:
     if is_tile and time.monotonic() < _last_failure + SECONDS_AFTER_A_FAILURE:
         return None
     try:
-        return registry.load("cupy").run(dataclasses.replace(job, on_host=True))
+        gpu, job = registry.load("cupy"), dataclasses.replace(job, on_host=True)
+        return gpu.sum(job) if isinstance(job, SumJob) else gpu.run(job)
     except BackendAbsent:
         return None
     except BackendUnavailable as error:

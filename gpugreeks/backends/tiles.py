@@ -7,7 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -23,8 +23,8 @@ _JOINED = 512
 _SMALLEST_PLANE = 4096
 _MOST_UNSHARED = 16  # a tile's cells should cost this many times what its columns do
 _LEAST_COST = 50  # of a cell, for its loads and stores
-_WORK_PER_TILE = 1 << 28  # operations; short enough for Ctrl-C to be noticed at once
-_WORK_PER_THREAD = 1 << 22  # less than this does not repay waking a thread
+WORK_PER_TILE = 1 << 28  # operations; short enough for Ctrl-C to be noticed at once
+WORK_PER_THREAD = 1 << 22  # less than this does not repay waking a thread
 _COPIED_BYTES = 20 << 20  # for converted tiles, over all threads
 
 
@@ -37,6 +37,9 @@ class Tile:
     axes: tuple[int, ...]
     inputs: list[Any]
     outputs: list[HostArray]
+
+
+TileKernel: TypeAlias = Callable[[Tile], bool]  # it says whether an input was illegal
 
 
 class Tiling:
@@ -118,7 +121,7 @@ class Tiling:
     def _group(period: int) -> int:
         return 1 if period >= _JOINED else 16 * math.ceil(_JOINED / period / 16)
 
-    def run(self, block: list[HostArray], kernel: Callable[[Tile], bool]) -> bool:
+    def run(self, block: list[HostArray], kernel: TileKernel) -> bool:
         tile, targets = self.tile(block), block[self.first_output :]
         illegal = kernel(tile)
         self.write_back(tile, targets)
@@ -159,7 +162,7 @@ class Tiling:
 def run_on_threads(
     job: Job,
     outputs: Sequence[HostArray],
-    kernel: Callable[[Tile], bool],
+    kernel: TileKernel,
     *,
     least_cells_per_thread: int = 1,
     most_threads: int = 1024,
@@ -171,8 +174,8 @@ def run_on_threads(
     tiling = Tiling(job, outputs)
     cost = tiling.cost
     wanted = min(job.threads or machine.usable_cores(), most_threads)
-    workers = max(min(wanted, size * cost // _WORK_PER_THREAD, size // least_cells_per_thread), 1)
-    cells = min(_WORK_PER_TILE // cost, size if workers == 1 else size // (4 * workers))
+    workers = max(min(wanted, size * cost // WORK_PER_THREAD, size // least_cells_per_thread), 1)
+    cells = min(WORK_PER_TILE // cost, size if workers == 1 else size // (4 * workers))
     if copies := tiling.copies():
         cells = min(cells, 1 << 17, _COPIED_BYTES // (8 * copies * workers))
     blocks = tiling.blocks(max(cells, 64))

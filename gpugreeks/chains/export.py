@@ -1,8 +1,10 @@
 """Writes a priced chain, in such a way that no text from the input becomes a formula."""
 
+import json
 import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
@@ -40,11 +42,12 @@ def write_csv(table: pl.DataFrame, file: IO[bytes], separator: str = ",") -> Non
     safe.write_csv(file, separator=separator)
 
 
-def _write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
+def _write_workbook(table: pl.DataFrame, file: IO[bytes], attributes: Mapping[str, Any]) -> None:
     if len(table) >= _SHEET_ROWS:
         raise InputError(f"a sheet holds {_SHEET_ROWS - 1:,} contracts: write .csv or .parquet")
     options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}
     with require("xlsxwriter", "tables").Workbook(file, options) as book:
+        book.set_properties({"comments": json.dumps(attributes)})
         sheet = book.add_worksheet("chain")
         sheet.add_write_handler(str, type(sheet).write_string)
         sheet.freeze_panes(1, 0)
@@ -55,12 +58,13 @@ def _write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
             sheet.write_row(number, 0, cells)
 
 
-def write_table(table: pl.DataFrame, path: Path) -> None:
+def write_table(table: pl.DataFrame, path: Path, attributes: Mapping[str, Any]) -> None:
+    """CSV has no place for the attributes."""
     suffix = path.suffix.lower()
     with whole_file(path) as file:
         if suffix == ".parquet":
-            table.write_parquet(file)
+            table.write_parquet(file, metadata={"gpugreeks": json.dumps(attributes)})
         elif suffix == ".xlsx":
-            _write_workbook(table, file)
+            _write_workbook(table, file, attributes)
         else:
             write_csv(table, file, "\t" if suffix == ".tsv" else ",")

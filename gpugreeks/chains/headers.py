@@ -1,7 +1,6 @@
 """Matches a header to the roles that it may play, by its words in any order."""
 
 import functools
-import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -105,8 +104,3 @@ def header_score(cells: Sequence[str | None], chosen: Mapping[str, str | None]) 
     priced_by = roles.union(*map(fits, names)) if len(roles) > 2 else roles
     complete = priced_by & {"strike", "symbol"} and priced_by & {*PRICES, "vol"}
     return len(roles) + 3 * ("strike" in roles) if complete else 0
-
-
-def holds_header(rows: Sequence[Sequence[str | None]], chosen: Mapping[str, str | None]) -> bool:
-    """On one of these rows, or on two that follow each other."""
-    return any(header_score([*a, *b], chosen) for a, b in itertools.pairwise([(), *rows]))

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 
-from gpugreeks.api.options import Values, check_word
+from gpugreeks.api.options import Values
 from gpugreeks.arrays.library import is_a
 from gpugreeks.chains.settings import Assumptions, Keywords, Settings
 from gpugreeks.errors import InputError, require, warn
+from gpugreeks.modelling.units import days_a_year
 
 if TYPE_CHECKING:
     from gpugreeks.chains.pricing import Priced
@@ -57,8 +58,7 @@ def load(path: Path | None, settings: Settings) -> "Chain":
     _require_tables()
     from gpugreeks.chains import contracts, files
 
-    grid = files.read_standard_input(settings) if path is None else files.read_grid(path, settings)
-    return contracts.standardise(grid, settings)
+    return contracts.standardise(files.read(path, settings), settings)
 
 
 def adopt(table: Any, settings: Settings) -> "Chain":
@@ -76,6 +76,7 @@ def price_chain(
     implied_forward: bool = False,
     exercise: Literal["american", "european"] | None = None,
     units: Literal["natural", "market"] = "natural",
+    days: float | None = None,
     outputs: str | Iterable[str] | None = None,
     backend: str | None = None,
     **settings: Unpack[Keywords],
@@ -88,6 +89,7 @@ def price_chain(
         implied_forward: Whether to take each expiry's forward from the calls and puts.
         exercise: By default what the file's own style column says, and else European.
         units: "natural", or "market" for Greeks per vol point, per rate point and per day.
+        days: Of a year, in market units; 365 by default.
         outputs, backend: As for a model, such as `gg.bsm`.
         **settings: As for `read_chain`.
 
@@ -99,7 +101,9 @@ def price_chain(
     """
     rate, dividend = _by_label(rate, table), _by_label(dividend, table)
     assumed = Assumptions(rate, dividend, implied_forward, exercise, backend)
-    priced = price(adopt(table, Settings(**settings)), assumed, units, outputs).table
+    priced = price(
+        adopt(table, Settings(**settings)), assumed, days_a_year(units, days), outputs
+    ).table
     if is_a(table, "pandas", "DataFrame"):
         frame = priced.to_pandas()
         return frame.set_axis(table.index) if len(frame) == len(table) else frame
@@ -107,15 +111,15 @@ def price_chain(
 
 
 def price(
-    chain: "Chain", assumed: Assumptions, units: str = "natural", outputs: Any = None
+    chain: "Chain", assumed: Assumptions, days: float | None = None, outputs: Any = None
 ) -> "Priced":
+    """`days` are those of a year, for market units."""
     from gpugreeks.chains import checks, pricing, summary
 
-    check_word("units", units, ("natural", "market"))
-    priced = pricing.price_table(chain, assumed, units, outputs)
+    priced = pricing.price_table(chain, assumed, days, outputs)
     warn_if_percentage("rate", assumed.rate)
     warn_if_percentage("dividend", 0 if assumed.dividend is None else assumed.dividend)
-    summary.log_summary(chain.table, priced.table, units, assumed.exercise)
+    summary.log_summary(chain.table, priced.table, days, assumed.exercise)
     checks.check_pricing(chain, priced.table, implied_forward=assumed.implied_forward)
     return priced
 

@@ -32,12 +32,23 @@ class Market:
     backend: str | None
 
     @property
-    def inputs(self) -> dict[str, HostArray]:
+    def inputs(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("spot", "strike", "expiry", "rate", "carry")}
 
     def rows(self, chosen: HostArray) -> "Market":
         arrays = {name: x[chosen] for name, x in vars(self).items() if name != "backend"}
         return dataclasses.replace(self, **arrays)
+
+    def with_rows(self, chosen: HostArray, others: "Market") -> "Market":
+        arrays = {name: x.copy() for name, x in vars(self).items() if name != "backend"}
+        for name, values in arrays.items():
+            values[chosen] = getattr(others, name)
+        return dataclasses.replace(self, **arrays)
+
+    @property
+    def has_two_boundaries(self) -> HostArray:
+        given = vars(self) | {"dividend": self.rate - self.carry}
+        return np.asarray(self.is_american & ONE_BOUNDARY.broken_by(given))
 
     def vols(self, price: HostArray) -> dict[str, HostArray]:
         """`vol` and `status`."""
@@ -85,8 +96,7 @@ def market_of(chain: Chain, assumed: Assumptions) -> tuple[Market, HostArray | N
         with np.errstate(all="ignore"):
             forward = _forwards(table, market)
             market = _at_forward(market, forward, is_forward)
-    given = vars(market) | {"dividend": market.rate - market.carry}
-    if count := np.count_nonzero(market.is_american & ONE_BOUNDARY.broken_by(given)):
+    if count := np.count_nonzero(market.has_two_boundaries):
         log.warning("for %s contracts, the rate %s", count, ONE_BOUNDARY.text)
     return market, forward
 

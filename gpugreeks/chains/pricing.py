@@ -18,7 +18,7 @@ class Priced(NamedTuple):
     market: Market
 
 
-def price_table(chain: Chain, assumed: Assumptions, units: str, outputs: Any) -> Priced:
+def price_table(chain: Chain, assumed: Assumptions, days: float | None, outputs: Any) -> Priced:
     table = chain.table
     market, forward = market_of(chain, assumed)
     quote, bid, ask = (
@@ -38,7 +38,7 @@ def price_table(chain: Chain, assumed: Assumptions, units: str, outputs: Any) ->
         "vol": np.where(priced, vol, np.nan),
         "reason": pl.Series(solver.REASONS).gather(status),
     }
-    columns |= greeks.in_market_units() if units == "market" else greeks
+    columns |= greeks if days is None else greeks.in_market_units(days)
     columns["quote_source"] = table["quote_source"]
     if forward is not None:
         columns["forward"] = forward

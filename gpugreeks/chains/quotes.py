@@ -49,6 +49,9 @@ def as_decimal_vols(cells: pl.Series, vols: pl.Series, unit: str | None) -> pl.S
             f"{doubtful[0]:g} in {cells.name!r} may be a percentage or a decimal: "
             f"give {flag('vol_unit', 'percent or decimal')}"
         )
-    log.info("no prices: priced from vols, in %s", unit or ("decimal" if len(bare) else "percent"))
+    log.info(
+        "where there is no price, the file's vol is used, in %s",
+        unit or ("decimal" if len(bare) else "percent"),
+    )
     hundredths = pl.Series(vols.to_numpy() / 100, nan_to_null=True)
     return hundredths.zip_with(signed | (unit == "percent"), vols)

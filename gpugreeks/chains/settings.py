@@ -5,11 +5,12 @@ import functools
 import logging
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias, TypedDict
 
 from gpugreeks.api.options import Values, check_word
+from gpugreeks.chains.headers import header_score
 from gpugreeks.chains.vocabulary import ROLES
 from gpugreeks.errors import InputError
 
@@ -74,6 +75,9 @@ class Settings:
         """The column named for each role; None for a role that is switched off."""
         pairs = (self.columns or {}).items()
         return {_OTHER_NAMES.get(role, role): name or None for role, name in pairs}
+
+    def header_score(self, cells: Sequence[str | None]) -> int:
+        return header_score(cells, self.chosen)
 
 
 class Assumptions(NamedTuple):

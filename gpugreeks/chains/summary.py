@@ -19,7 +19,7 @@ def _counts(values: pl.Series) -> str:
 
 
 def log_summary(
-    table: pl.DataFrame, priced: pl.DataFrame, units: str, exercise: str | None
+    table: pl.DataFrame, priced: pl.DataFrame, days: float | None, exercise: str | None
 ) -> None:
     """`table` is the standard table, and `priced` the result for it."""
     forward = table["spot_is_forward"].any() or not table["spot"].count()
@@ -45,7 +45,9 @@ def log_summary(
         )
     else:
         log.info("exercise: taken as european; for options on shares, give --exercise american")
-    scale = "per vol point, rate point and day" if units == "market" else "per unit and year"
+    scale = "per unit and year"
+    if days is not None:
+        scale = f"per vol point, rate point and day, with {days:g} days a year"
     log.info("units: vol as a decimal, Greeks %s", scale)
     log.info("quotes: %s", _counts(priced["quote_source"]))
     log.info("%s contracts: %s", f"{len(priced):,}", _counts(priced["reason"]))

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import gpugreeks
-from gpugreeks.cli import chain, info, price, surface, verify
+from gpugreeks.cli import chain, info, price, risk, surface, verify
 from gpugreeks.cli.terminal import RemarkHandler, discard, remark, reopen_closed_streams
 from gpugreeks.errors import BackendUnavailable, InputError, MissingExtra
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (price.price, surface.surface, chain.chain, verify.verify, info.info):
+for command in (price.price, surface.surface, chain.chain, risk.risk, verify.verify, info.info):
     app.command()(command)
 
 

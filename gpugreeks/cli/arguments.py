@@ -4,7 +4,8 @@ import decimal
 import functools
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,9 +14,11 @@ import typer
 from gpugreeks.api.call import input_names
 from gpugreeks.api.catalogue import MODELS
 from gpugreeks.api.model import Model
-from gpugreeks.api.options import check_word
+from gpugreeks.api.options import AUTO, check_word
+from gpugreeks.backends import registry
 from gpugreeks.chains.interface import warn_if_percentage
 from gpugreeks.errors import InputError
+from gpugreeks.modelling import units
 from gpugreeks.modelling.rules import Choice
 
 MODEL_NAMES = tuple(name.replace("_", "-") for name in MODELS)
@@ -31,21 +34,61 @@ _HELP = {
     "carry": "Rate less dividend, instead of --dividend.",
 }
 
-Kind = Annotated[str, typer.Argument(help="call or put.", show_default=False)]
-ModelName = Annotated[str, typer.Option("--model", metavar="NAME", help=", ".join(MODEL_NAMES))]
+STREAM = Path("-")  # standard input or output
+DAYS_HELP = "Of a year, in market units; 365 by default."
+
+
+def option(metavar: str, text: str, panel: str | None = None, *flags: str) -> Any:
+    return typer.Option(
+        *flags, metavar=metavar, help=text, show_default=False, rich_help_panel=panel
+    )
+
+
+def _one_of(flag: str, words: Sequence[str], text: str) -> Any:
+    def complete(incomplete: str) -> list[str]:
+        return [word for word in words if word.startswith(incomplete)]
+
+    return typer.Option(flag, metavar="NAME", help=text, autocompletion=complete)
+
+
+Kind = Annotated[
+    str,
+    typer.Argument(help="call or put.", show_default=False, autocompletion=lambda: ["call", "put"]),
+]
+ModelName = Annotated[str, _one_of("--model", MODEL_NAMES, ", ".join(MODEL_NAMES) + ".")]
 Backend = Annotated[
-    str | None, typer.Option(metavar="NAME", help="auto, cupy, jax, simd or numpy.")
+    str | None, _one_of("--backend", (AUTO, *registry.NAMES), "auto, cupy, jax, simd or numpy.")
 ]
-Outputs = Annotated[
-    str | None, typer.Option(metavar="A,B", help="Such as price,delta; all by default.")
-]
+Outputs = Annotated[str | None, option("A,B", "Such as price,delta; all by default.")]
 Dtype = Annotated[
-    str | None, typer.Option(metavar="NAME", help="float64 (the default) or float32.")
+    str | None, _one_of("--dtype", ("float64", "float32"), "float64 (the default) or float32.")
 ]
 Units = Annotated[
-    str, typer.Option(metavar="NAME", help="natural, or market: per vol point, rate point and day.")
+    str,
+    _one_of(
+        "--units", ("natural", "market"), "natural, or market: per vol point, rate point and day."
+    ),
 ]
+DaysAYear = Annotated[str | None, option("N", DAYS_HELP, None, "--days", "--days-per-year")]
+Threads = Annotated[int | None, option("N", "All usable cores by default.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def file_or_stream(path: Path) -> Path | None:
+    return None if path == STREAM else path.expanduser()
+
+
+def days_a_year(system: str, days: str | None) -> float | None:
+    """None for natural units."""
+    if check_word("--units", system, ("natural", "market")) == "natural" and days is not None:
+        raise InputError("the days of a year count only with --units market")
+    return units.days_a_year(system, None if days is None else positive("days", days))
+
+
+def positive(name: str, text: str) -> float:
+    if not 0 < (value := number(name, text)) < math.inf:
+        raise InputError(f"{option_name(name)} {text}: must be finite and > 0")
+    return value
 
 
 def option_name(name: str) -> str:

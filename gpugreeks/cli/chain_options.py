@@ -13,27 +13,40 @@ from gpugreeks.chains import interface
 from gpugreeks.chains.settings import Assumptions, Settings
 from gpugreeks.cli import arguments
 from gpugreeks.errors import InputError, require
-from gpugreeks.system.atomic import check_target
 
 if TYPE_CHECKING:
     from gpugreeks.chains.standard import Chain
 
 
+def _market(metavar: str, text: str) -> Any:
+    return arguments.option(metavar, text, "The market")
+
+
 def _text(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
+    return arguments.option(metavar, text, "Reading the file")
 
 
 @dataclass(frozen=True, kw_only=True)
 class ChainOptions:
-    file: Annotated[Path, typer.Argument(help="CSV or a relative, .xlsx, Parquet, JSON or a zip.")]
-    rate: Annotated[str, _text("R", "Continuously compounded: 0.04 or 4%.")]
-    spot: Annotated[str | None, _text("S", "The underlying's price.")] = None
-    dividend: Annotated[str | None, _text("Q", "Continuous yield; 0 by default.")] = None
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="CSV or a relative, .xlsx, Parquet, JSON or a zip; - reads standard input."
+        ),
+    ]
+    rate: Annotated[str, _market("R", "Continuously compounded: 0.04 or 4%.")]
+    spot: Annotated[str | None, _market("S", "The underlying's price.")] = None
+    dividend: Annotated[str | None, _market("Q", "Continuous yield; 0 by default.")] = None
     implied_forward: Annotated[
-        bool, typer.Option("--implied-forward", help="Take forwards from the calls and puts.")
+        bool,
+        typer.Option(
+            "--implied-forward",
+            help="Take forwards from the calls and puts.",
+            rich_help_panel="The market",
+        ),
     ] = False
     exercise: Annotated[
-        str | None, _text("STYLE", "american or european; by default the file's, else european.")
+        str | None, _market("STYLE", "american or european; by default the file's, else european.")
     ] = None
     asof: Annotated[str | None, _text("WHEN", "The quotes' date, or date and time.")] = None
     expiry: Annotated[str | None, _text("DATE", "Supplies the expiry, or picks one.")] = None
@@ -55,14 +68,6 @@ class ChainOptions:
         dividend = arguments.number("dividend", self.dividend or "0", warn=False)
         return Assumptions(rate, dividend, self.implied_forward, self.exercise, self.backend)
 
-    def check_output(self, output: Path | None, suffixes: tuple[str, ...]) -> Path | None:
-        if output is None:
-            return None
-        output = check_target(output, suffixes)
-        if output.exists() and self.file.exists() and output.samefile(self.file):
-            raise InputError(f"-o {output} would overwrite the input")
-        return output
-
     def read(self) -> "Chain":
         if malformed := [pair for pair in self.column or () if "=" not in pair]:
             raise InputError(f"--column {malformed[0]}: must be ROLE=NAME, such as strike=K")
@@ -83,7 +88,7 @@ class ChainOptions:
             premium=self.premium,
             encoding=self.encoding,
         )
-        return interface.load(self.file.expanduser(), settings)
+        return interface.load(arguments.file_or_stream(self.file), settings)
 
 
 def with_chain_options(command: Callable[..., None]) -> Callable[..., None]:

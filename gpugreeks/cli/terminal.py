@@ -41,13 +41,15 @@ class RemarkHandler(logging.Handler):
         remark(prefix + record.getMessage())
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, style: str) -> str:
     if isinstance(value, float):
-        return f"{value + 0:.6g}"
+        return format(value + 0, style)
     return "" if value is None else printable(str(value))
 
 
-def print_table(headers: Sequence[str], rows: Iterable[Iterable[Any]], file: Any = None) -> None:
+def print_table(
+    headers: Sequence[str], rows: Iterable[Iterable[Any]], file: Any = None, style: str = ".6g"
+) -> None:
     """As wide as it needs: a number is never cut short to fit."""
     from rich.console import Console
     from rich.table import Table
@@ -58,7 +60,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Iterable[Any]], file: Any
         numeric = any(isinstance(row[k], float) for row in rows)
         table.add_column(printable(header), justify="right" if numeric else "left", no_wrap=True)
     for row in rows:
-        table.add_row(*map(_cell, row))
+        table.add_row(*(_cell(value, style) for value in row))
     Console(file=file, width=10_000, markup=False, highlight=False, emoji=False).print(table)
 
 

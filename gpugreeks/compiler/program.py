@@ -5,12 +5,17 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
-from gpugreeks.compiler.graph import Expr, variable, walk
+from gpugreeks.compiler.derivative import Derivative
+from gpugreeks.compiler.graph import Expr, lock, variable, walk
 from gpugreeks.compiler.loops import turns_of
 from gpugreeks.compiler.memo import Memo
 from gpugreeks.compiler.schedule import USUAL_TURNS
 from gpugreeks.compiler.stages import CELL, axes_of_all
+
+# An output's name, and the sorted positions of the inputs by which it is differentiated.
+Partial: TypeAlias = tuple[str, tuple[int, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,18 @@ class Program(Memo):
     @property
     def variables(self) -> list[Expr]:
         return [variable(name) for name in self.inputs]
+
+    def derivative(self, partial: Partial) -> Expr:
+        name, positions = partial
+        expr = self.outputs[name]
+        with lock:
+            for k in positions:
+                expr = self._along[k](expr)
+        return expr
+
+    @functools.cached_property
+    def _along(self) -> list[Derivative]:
+        return [Derivative(given) for given in self.variables]
 
     @functools.cached_property
     def fingerprint(self) -> str:

@@ -113,7 +113,7 @@ def _equations(put: Put, depth: Table, rule: Quadrature) -> _Equations:
     interest = rate * total(point, cash_flow)
     dividends = dividend * total(point, asset_flow + weight * ncdf(d + width, -dividend * elapsed))
 
-    # Both sides are per unit of the boundary. A negative dividend changes sides, or it would cancel.
+    # Both sides are per unit of the boundary. A negative dividend changes sides, lest it cancel.
     per_boundary, changes_sides = exp(y - put.start), dividend < 0
     cash = (cash_at_expiry + interest) * per_boundary
     left = cash - where(changes_sides, dividends, 0)

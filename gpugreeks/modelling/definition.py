@@ -37,6 +37,8 @@ class Definition(Memo):
     outputs: tuple[str, ...] = OUTPUTS
     fallbacks: dict[str, float] = field(default_factory=dict)  # stand in for NaN on bad input
     token: str = field(default_factory=lambda: os.urandom(16).hex())
+    # For a path-dependent model: given all inputs after a scenario, those that it changes in turn.
+    follows: Callable[[Mapping[str, Expr]], Mapping[str, Expr]] | None = None
 
     @functools.cached_property
     def defaults(self) -> dict[str, Any]:
@@ -106,3 +108,9 @@ def model(
         return Definition(price.__name__, price, ordered, tuple(requires), greeks)
 
     return define
+
+
+def in_a_scenario(
+    follows: Callable[[Mapping[str, Expr]], Mapping[str, Expr]],
+) -> Callable[[Definition], Definition]:
+    return lambda definition: replace(definition, follows=follows)

@@ -34,12 +34,12 @@ def _build(definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, 
 
 def breach_of(definition: Definition, which: int, inputs: tuple[str, ...]) -> Program:
     """A program whose one output is 1 where a rule across inputs is broken, and else 0."""
-    given = _completed(definition, {name: variable(name) for name in inputs})
+    given = completed(definition, {name: variable(name) for name in inputs})
     broken, never = definition.requirements[which].broken_by(given), given["sign"] < -math.inf
     return Program(definition.name, inputs, {"broken": as_number(broken)}, never, never)
 
 
-def _completed(definition: Definition, given: Mapping[str, Expr]) -> dict[str, Expr]:
+def completed(definition: Definition, given: Mapping[str, Expr]) -> dict[str, Expr]:
     return {name: as_number(value) for name, value in definition.complete(given).items()}
 
 
@@ -81,7 +81,7 @@ def _tests(definition: Definition, given: Mapping[str, Expr]) -> tuple[Expr, Exp
     names = sorted(given, key=lambda name: lateness.get(name, 0))
     kept = [definition.rule(name).kept_by(given[name]) for name in names]
     broken = [definition.rule(name).broken_by(given[name]) for name in names]
-    across = [rule.broken_by(_completed(definition, given)) for rule in definition.requirements]
+    across = [rule.broken_by(completed(definition, given)) for rule in definition.requirements]
     unusable = functools.reduce(operator.or_, across, ~functools.reduce(operator.and_, kept))
     illegal = functools.reduce(operator.or_, [*broken, *across])
     return unusable.named("unusable"), illegal.named("illegal")

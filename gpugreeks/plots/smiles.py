@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpugreeks.errors import InputError, require
-from gpugreeks.plots.figures import new_figure
+from gpugreeks.plots.figures import new_figure, shades
 from gpugreeks.plots.surfaces import thinned
 
 _MOST_CURVES = 12
@@ -27,7 +27,7 @@ def plot_smiles(priced: Any, quote_dates: Any) -> Any:
     )
     curves = table.sort("expiry").partition_by("label", maintain_order=True)
     chosen = np.linspace(0, len(curves) - 1, min(len(curves), _MOST_CURVES)).round().astype(int)
-    colours = require("matplotlib", "plot").colormaps["viridis"](np.linspace(0, 0.9, len(chosen)))
+    colours = shades(len(chosen))
 
     figure = new_figure(9, 5.5)
     panel = figure.add_subplot(xlabel="strike", ylabel="implied vol (%)")

@@ -13,11 +13,11 @@ import numpy as np
 from gpugreeks.api.call import Call
 from gpugreeks.api.lazy import TileWork
 from gpugreeks.api.options import Settings
-from gpugreeks.api.results import unit_of
 from gpugreeks.arrays import is_readable, scope_of, to_host
 from gpugreeks.arrays.dask import TILE_CELLS
 from gpugreeks.arrays.layout import converted
 from gpugreeks.arrays.library import Array, HostArray
+from gpugreeks.modelling import units
 from gpugreeks.modelling.definition import public_name
 from gpugreeks.modelling.rules import Choice
 from gpugreeks.version import __version__
@@ -33,9 +33,25 @@ def cells_in(window: Window) -> int:
 
 
 @dataclass(frozen=True)
+class StoredWork:
+    """Gives a window's outputs as they are stored."""
+
+    tile: TileWork
+    days: float | None
+
+    def __call__(self, arrays: dict[str, Array], window: Window) -> dict[str, HostArray]:
+        found = self.tile(arrays, (window[0].start, window[1].start))
+        values = {name: to_host(array) for name, array in found.items()}
+        if self.days is None:
+            return values
+        return {name: x / units.market_scale(name, self.days) for name, x in values.items()}
+
+
+@dataclass(frozen=True)
 class Plan:
     call: Call
     settings: Settings
+    days: float | None = None  # of a year, for market units
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -78,13 +94,12 @@ class Plan:
 
         return {name: part(array) for name, array in self.call.arrays.items()}
 
-    def work(self, **changes: Any) -> TileWork:
-        return TileWork.of(self.call, self.settings._replace(**changes))
+    def work(self, **changes: Any) -> "StoredWork":
+        return StoredWork(TileWork.of(self.call, self.settings._replace(**changes)), self.days)
 
     def compute(self, window: Window, **changes: Any) -> dict[str, HostArray]:
         arrays = {n: x if is_readable(x) else to_host(x) for n, x in self.arrays(window).items()}
-        values = self.work(**changes)(arrays, (window[0].start, window[1].start))
-        return {name: to_host(array) for name, array in values.items()}
+        return self.work(**changes)(arrays, window)
 
     def attributes(self) -> dict[str, Any]:
         inputs = {
@@ -98,7 +113,7 @@ class Plan:
             "model": self.call.definition.name,
             "inputs": inputs,
             "outputs": list(self.outputs),
-            "units": {name: unit_of(name) for name in self.outputs},
+            **units.attributes(self.outputs, self.days),
         }
 
     def _describe(self, name: str, value: Any) -> Any:

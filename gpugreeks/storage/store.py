@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from gpugreeks.api.lazy import TileWork, plan_tiles
+from gpugreeks.api.lazy import plan_tiles
 from gpugreeks.arrays import is_readable, to_host
 from gpugreeks.errors import InputError, require
 from gpugreeks.storage import scheduling
-from gpugreeks.storage.plan import Plan, Progress, Window, cells_in
+from gpugreeks.storage.plan import Plan, Progress, StoredWork, Window, cells_in
 from gpugreeks.storage.workspace import Workspace, check_replaceable
 from gpugreeks.system.atomic import require_disk
 from gpugreeks.system.machine import usable_cores
@@ -27,7 +27,7 @@ def _mark(window: Window) -> str:
 
 @dataclasses.dataclass(frozen=True)
 class TileWriter:
-    work: TileWork
+    work: StoredWork
     store: Path
     done: Path
 
@@ -37,9 +37,9 @@ class TileWriter:
         if (self.done / _mark(window)).exists():  # by a worker that died before it could say so
             return
         zarr = require("zarr", "scale")
-        for name, values in self.work(inputs, (window[0].start, window[1].start)).items():
+        for name, values in self.work(inputs, window).items():
             array = zarr.open_array(self.store / name, mode="r+", zarr_format=3)
-            array.with_config({"write_empty_chunks": True})[window] = to_host(values)
+            array.with_config({"write_empty_chunks": True})[window] = values
         (self.done / _mark(window)).touch()
 
 

@@ -6,7 +6,6 @@ import os
 import pty
 import subprocess
 import sys
-import types
 import zipfile
 
 import numpy as np
@@ -16,7 +15,6 @@ import pytest
 import gpugreeks as gg
 from gpugreeks.api.catalogue import MODELS
 from gpugreeks.api.model import Model
-from gpugreeks.cli.app import main
 from gpugreeks.models import bsm
 from tests.support import oracle
 from tests.support.chain import as_text, stacked
@@ -24,22 +22,6 @@ from tests.support.contracts import EXTRAS, environment, inputs_for, python_comm
 
 PUT = "price put --spot 55 --strike 60 --expiry 0.7 --vol 0.3 --rate 0.1"
 SURFACE = "surface call --spot 100 --strike 50:150:11 --expiry 0.5,1,2 --vol 25% --rate 0.04"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "chain.csv").write_text(as_text(stacked()))
-
-    def run(command, code=0):
-        monkeypatch.setattr(sys, "argv", ["gpugreeks", *command.split()])
-        with pytest.raises(SystemExit) as exited:
-            main()
-        printed = capsys.readouterr()
-        assert exited.value.code == code, printed.err
-        return types.SimpleNamespace(out=printed.out, err=printed.err)
-
-    return run
 
 
 def test_price(run):

@@ -13,7 +13,8 @@ from gpugreeks.backends.cupy import faults
 from gpugreeks.backends.cupy.device import device_of, find_cupy
 from gpugreeks.backends.cupy.launch import OPTIONS, Launcher
 from gpugreeks.backends.cupy.staging import Staging
-from gpugreeks.backends.protocol import Backend, Job, Outcome
+from gpugreeks.backends.cupy.sums import sum_on_device
+from gpugreeks.backends.protocol import Backend, Job, Outcome, SumJob
 from gpugreeks.errors import BackendUnavailable
 
 
@@ -51,6 +52,13 @@ class CupyBackend(Backend):
                 except self.cupy.cuda.memory.OutOfMemoryError:
                     pass  # only outside this block are the arrays taken so far let go
                 raise self._no_room(job, device)
+        except Exception as error:
+            self._explain(error)
+
+    def sum(self, job: SumJob) -> Outcome:
+        try:
+            with device_of(self.cupy, job.inputs):
+                return self.named(job.program, *sum_on_device(job, self.launcher))
         except Exception as error:
             self._explain(error)
 

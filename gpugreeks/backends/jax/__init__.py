@@ -1,5 +1,6 @@
 """The JAX backend: the same graph under jax.jit, on whatever devices the inputs are."""
 
+import contextlib
 from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from gpugreeks.arrays.jax import JAX
 from gpugreeks.arrays.layout import converted
 from gpugreeks.backends.allocation import refuse_if_too_large
-from gpugreeks.backends.protocol import Backend, Job, Outcome
+from gpugreeks.backends.protocol import Backend, Job, Outcome, SumJob
 from gpugreeks.errors import BackendUnavailable, InputError, install_hint
 
 try:
@@ -18,6 +19,7 @@ except ImportError as error:
     raise BackendUnavailable(f"JAX does not load ({error}); {install_hint('jax')}") from error
 
 from gpugreeks.backends.jax.differentiable import Differentiable
+from gpugreeks.backends.jax.sums import Runs, summed
 
 
 def under_transform(inputs: Sequence[Any]) -> bool:
@@ -96,6 +98,29 @@ class JaxBackend(Backend):
             inputs = [on_device(value, job.dtype) for value in job.inputs]
             outputs, illegal = job.program.cached(Differentiable, job.dtype).checked(*inputs)
             return self.outcome(job, _broadcast(outputs, job.shape), job.check and bool(illegal))
+
+    def sum(self, job: SumJob) -> Outcome:
+        is_traced, shape = under_transform(job.inputs), (job.groups, job.columns)
+        with contextlib.nullcontext() if is_traced else jax.enable_x64(True):
+            if 0 in (job.rows, job.columns):
+                zeros = jnp.zeros(shape, job.dtype)
+                return self.named(job.program, [zeros] * len(job.program.outputs), False)
+            function = job.program.cached(Differentiable, job.dtype)
+            sums, illegal = summed(
+                [_whole_on_device(value, job.dtype) for value in job.inputs],
+                Runs.of(job),
+                cells=function.unchecked if is_traced else function.checked,
+                axes=job.axes,
+                shape=(len(job.program.outputs), *shape),
+                dtype=job.dtype,
+            )
+            illegal = not is_traced and bool(illegal)
+        job.advance(job.rows * job.columns)
+        return self.named(job.program, sums, illegal)
+
+
+def _whole_on_device(value: Any, dtype: str) -> Any:
+    return jnp.broadcast_to(on_device(value, dtype), np.shape(value))
 
 
 load = JaxBackend

@@ -7,20 +7,16 @@ functions: wrong where branches meet, and NaN where an unselected one is infinit
 import functools
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax.custom_derivatives import SymbolicZero
 
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, interpret
-from gpugreeks.compiler.derivative import Derivative
-from gpugreeks.compiler.graph import Expr, lock, variable, walk
+from gpugreeks.compiler.graph import Expr, lock, walk
 from gpugreeks.compiler.lowering import Lowering
-from gpugreeks.compiler.program import Program
-
-# An output's name, and the sorted positions of the inputs by which it is differentiated.
-Partial: TypeAlias = tuple[str, tuple[int, ...]]
+from gpugreeks.compiler.program import Partial, Program
 
 OPERATIONS = BASIC_OPERATIONS | {
     "exp_decay": jnp.exp,
@@ -35,7 +31,6 @@ _LONG = 30  # operations
 class Differentiable:
     def __init__(self, program: Program, dtype: str) -> None:
         self.program, self.dtype = program, dtype
-        self.along = [Derivative(variable(name)) for name in program.inputs]
         self.lower = Lowering(dtype, OPERATIONS)
         self.partials = functools.cache(self._partials)
         self.checked = jax.jit(self._checked)
@@ -61,17 +56,14 @@ class Differentiable:
         )
         return outputs, jnp.any(illegal)
 
-    def _expression(self, partial: Partial) -> Expr:
-        name, positions = partial
-        with lock:
-            return functools.reduce(
-                lambda expr, k: self.along[k](expr), positions, self.program.outputs[name]
-            )
+    def unchecked(self, *inputs: Any) -> tuple[list[Any], bool]:
+        """The same for use under a transform, where nothing can raise."""
+        return self.partials(tuple((name, ()) for name in self.program.outputs))(*inputs), False
 
     def _partials(self, wanted: tuple[Partial, ...]) -> Callable[..., list[Any]]:
         @jax.custom_jvp
         def function(*inputs: Any) -> list[Any]:
-            return self._evaluate([self._expression(partial) for partial in wanted], inputs)
+            return self._evaluate(list(map(self.program.derivative, wanted)), inputs)
 
         def rule(inputs: Sequence[Any], tangents: Sequence[Any]) -> tuple[list[Any], list[Any]]:
             moved = {k: t for k, t in enumerate(tangents) if not isinstance(t, SymbolicZero)}

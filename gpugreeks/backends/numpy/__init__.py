@@ -7,8 +7,10 @@ import numpy as np
 from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends.allocation import host_outputs
 from gpugreeks.backends.numpy.kernel import BLOCK_CELLS, Kernel, Slot
-from gpugreeks.backends.protocol import Backend, Job, Outcome
-from gpugreeks.backends.tiles import Tile, run_on_threads
+from gpugreeks.backends.protocol import Backend, Job, Outcome, SumJob
+from gpugreeks.backends.sums import sum_on_threads, through_cells
+from gpugreeks.backends.tiles import Tile, TileKernel, run_on_threads
+from gpugreeks.compiler.program import Program
 
 MOST_THREADS = 4  # the interpreter lock is taken between calls, so more would only queue
 
@@ -20,17 +22,29 @@ class NumpyBackend(Backend):
         return f"NumPy {np.__version__}"
 
     def run(self, job: Job) -> Outcome:
-        pools: dict[int, dict[Slot, HostArray]] = {}
-
-        def kernel(tile: Tile) -> bool:
-            pool = pools.setdefault(threading.get_ident(), {})
-            return job.program.cached(Kernel, job.dtype, tile.axes)(tile, pool)
-
         outputs = host_outputs(job)
         illegal = run_on_threads(
-            job, outputs, kernel, least_cells_per_thread=BLOCK_CELLS, most_threads=MOST_THREADS
+            job,
+            outputs,
+            _tile_kernel(job.program, job.dtype),
+            least_cells_per_thread=BLOCK_CELLS,
+            most_threads=MOST_THREADS,
         )
         return self.outcome(job, outputs, illegal)
+
+    def sum(self, job: SumJob) -> Outcome:
+        summer = through_cells(job, _tile_kernel(job.program, job.dtype))
+        return self.named(job.program, *sum_on_threads(job, summer, MOST_THREADS))
+
+
+def _tile_kernel(program: Program, dtype: str) -> TileKernel:
+    pools: dict[int, dict[Slot, HostArray]] = {}
+
+    def kernel(tile: Tile) -> bool:
+        pool = pools.setdefault(threading.get_ident(), {})
+        return program.cached(Kernel, dtype, tile.axes)(tile, pool)
+
+    return kernel
 
 
 load = NumpyBackend

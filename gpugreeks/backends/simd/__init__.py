@@ -1,15 +1,20 @@
 """The default CPU backend: one fused vector kernel, compiled through LLVM and run on threads."""
 
+import functools
+
 import numpy as np
 
 from gpugreeks.backends.allocation import host_outputs
-from gpugreeks.backends.protocol import Backend, Direct, Job, Outcome
+from gpugreeks.backends.protocol import Backend, Direct, Job, Outcome, SumJob
 from gpugreeks.backends.simd.direct import direct
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.simd.kernel import Kernel
-from gpugreeks.backends.tiles import Tile, run_on_threads
+from gpugreeks.backends.simd.sums import FEWEST_COLUMNS, sum_in_kernel
+from gpugreeks.backends.sums import Summer, sum_on_threads, through_cells
+from gpugreeks.backends.tiles import TileKernel, run_on_threads
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.stages import CELL, SCALAR
+from gpugreeks.compiler.sums import accumulating
 
 
 class SimdBackend(Backend):
@@ -38,11 +43,20 @@ class SimdBackend(Backend):
             if done := self.direct(job.program, job.dtype, axes)(job.inputs):
                 return Outcome(*done, self.name)
 
-        def run_tile(tile: Tile) -> bool:
-            return self.kernel(job.program, job.dtype, tile.axes).run(tile)
+        outputs, kernel = host_outputs(job), self._tile_kernel(job.program, job.dtype)
+        return self.outcome(job, outputs, run_on_threads(job, outputs, kernel))
 
-        outputs = host_outputs(job)
-        return self.outcome(job, outputs, run_on_threads(job, outputs, run_tile))
+    def sum(self, job: SumJob) -> Outcome:
+        if job.columns < FEWEST_COLUMNS:
+            summer = through_cells(job, self._tile_kernel(job.program, job.dtype))
+        else:
+            adding = job.program.cached(accumulating)
+            kernel = self.kernel(adding, job.dtype, job.axes + (CELL,) * len(adding.outputs))
+            summer = Summer(functools.partial(sum_in_kernel, job, kernel), holds_cells=False)
+        return self.named(job.program, *sum_on_threads(job, summer))
+
+    def _tile_kernel(self, program: Program, dtype: str) -> TileKernel:
+        return lambda tile: self.kernel(program, dtype, tile.axes).run(tile)
 
 
 load = SimdBackend

@@ -11,12 +11,11 @@ from pathlib import Path, PurePosixPath
 import polars as pl
 
 from gpugreeks.chains.files import grid
-from gpugreeks.chains.files.grid import HEAD_ROWS, Grid, check_size
+from gpugreeks.chains.files.grid import HEAD_ROWS, Expected, Grid, check_size, holds_header
 from gpugreeks.chains.files.records import is_json, read_json
 from gpugreeks.chains.files.text import as_utf8, read_delimited
 from gpugreeks.chains.files.workbooks import is_workbook, read_workbook
-from gpugreeks.chains.headers import holds_header
-from gpugreeks.chains.settings import Settings, log
+from gpugreeks.chains.settings import log
 from gpugreeks.errors import InputError
 
 MOST_WRAPPINGS = 3  # archives within archives
@@ -25,23 +24,22 @@ MOST_MEMBERS = 1000
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, pl.exceptions.PolarsError)
 
 
-def read_grid(path: Path, settings: Settings) -> Grid:
+def read(path: Path | None, expected: Expected) -> Grid:
+    """None stands for the standard input."""
+    if path is None:
+        name = "the standard input"
+        return _Unpacker(name, expected).grid(name, sys.stdin.buffer.read(grid.MOST_BYTES + 1), 0)
     check_size(path.name, size=path.stat().st_size)
     with path.open("rb") as file:
         data = file.read(grid.MOST_BYTES + 1)
-    return _Unpacker(path.name, settings).grid(path.name, data, 0)
-
-
-def read_standard_input(settings: Settings) -> Grid:
-    name = "the standard input"
-    return _Unpacker(name, settings).grid(name, sys.stdin.buffer.read(grid.MOST_BYTES + 1), 0)
+    return _Unpacker(path.name, expected).grid(path.name, data, 0)
 
 
 class _Unpacker:
     """The limit on bytes is for all that a file unpacks to."""
 
-    def __init__(self, name: str, settings: Settings) -> None:
-        self.name, self.settings, self.unpacked = name, settings, 0
+    def __init__(self, name: str, expected: Expected) -> None:
+        self.name, self.expected, self.unpacked = name, expected, 0
 
     def grid(self, name: str, data: bytes, depth: int) -> Grid:
         check_size(self.name, size=len(data))
@@ -61,16 +59,16 @@ class _Unpacker:
             check_size(name, rows=rows, columns=len(pl.read_parquet_schema(data)))
             return Grid(pl.read_parquet(data), named=True)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
-            return read_workbook(name, data, self.settings)
+            return read_workbook(name, data, self.expected)
         if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             archive = zipfile.ZipFile(io.BytesIO(data))
             if is_workbook(archive):
-                return read_workbook(name, data, self.settings)
+                return read_workbook(name, data, self.expected)
             return self._archive(name, archive, depth)
-        text = as_utf8(name, data, self.settings.encoding)
+        text = as_utf8(name, data, self.expected.encoding)
         if not text or text.isspace():
             raise InputError(f"{name} is empty")
-        return (read_json if is_json(text) else read_delimited)(name, text, self.settings)
+        return (read_json if is_json(text) else read_delimited)(name, text, self.expected)
 
     def _read(self, stream: io.BufferedIOBase | zipfile.ZipExtFile) -> bytes:
         data = stream.read(grid.MOST_BYTES - self.unpacked + 1)
@@ -114,7 +112,7 @@ class _Unpacker:
 
     def _has_header(self, found: Grid) -> bool:
         rows = [found.cells.columns] if found.named else found.cells.head(HEAD_ROWS).rows()
-        return holds_header(rows, self.settings.chosen)
+        return holds_header(rows, self.expected)
 
 
 def _is_content(member: zipfile.ZipInfo) -> bool:

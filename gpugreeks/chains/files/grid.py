@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import polars as pl
 
@@ -21,6 +22,21 @@ class Grid:
     named: bool = False  # whether the column names are the header; if not, all cells are text
     separator: str | None = None
     file_name: str = ""
+
+
+class Expected(Protocol):
+    """What is being looked for in a file."""
+
+    @property
+    def encoding(self) -> str | None: ...
+
+    def header_score(self, cells: Sequence[str | None]) -> int:
+        """Above zero if this row could be the header, and the more so the likelier."""
+
+
+def holds_header(rows: Sequence[Sequence[str | None]], expected: Expected) -> bool:
+    """On one of these rows, or on two that follow each other."""
+    return any(expected.header_score([*a, *b]) for a, b in itertools.pairwise([(), *rows]))
 
 
 def check_size(name: str, size: int = 0, rows: int = 0, columns: int = 0) -> None:

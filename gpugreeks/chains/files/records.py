@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import polars as pl
 
 from gpugreeks.chains.dates import DATE
-from gpugreeks.chains.files.grid import Grid, check_size
+from gpugreeks.chains.expected import log
+from gpugreeks.chains.files.grid import Expected, Grid, check_size
 from gpugreeks.chains.headers import header_score, ideas, roles_of, words
-from gpugreeks.chains.settings import Settings, log
 from gpugreeks.chains.vocabulary import KIND_NAMES
 from gpugreeks.errors import InputError
 
@@ -29,8 +29,8 @@ def is_json(text: bytes) -> bool:
     return _START.match(text) is not None
 
 
-def read_json(name: str, text: bytes, settings: Settings) -> Grid:
-    finder = _Finder(name, settings)
+def read_json(name: str, text: bytes, expected: Expected) -> Grid:
+    finder = _Finder(name, expected)
     try:
         documents = list(_documents(text.decode()))
     except RecursionError:
@@ -61,8 +61,8 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 class _Finder:
-    def __init__(self, name: str, settings: Settings) -> None:
-        self.name, self.settings = name, settings
+    def __init__(self, name: str, expected: Expected) -> None:
+        self.name, self.expected = name, expected
         self.found: dict[Place, list[Record]] = defaultdict(list)
         self.keys_seen: dict[str, None] = {}
         self._is_contract: dict[tuple[str, ...], bool] = {}
@@ -105,7 +105,7 @@ class _Finder:
         if keys not in self._is_contract:
             check_size(self.name, columns=len(keys))
             self.keys_seen |= dict.fromkeys(keys)
-            self._is_contract[keys] = header_score(keys, self.settings.chosen) > 0
+            self._is_contract[keys] = header_score(keys, self.expected) > 0
         return self._is_contract[keys]
 
     def _flat(self, record: Record, depth: int) -> Record:

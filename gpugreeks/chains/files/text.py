@@ -9,9 +9,15 @@ from typing import Any
 
 import polars as pl
 
-from gpugreeks.chains.files.grid import HEAD_ROWS, Grid, cells_of, check_size, trimmed
-from gpugreeks.chains.headers import header_score
-from gpugreeks.chains.settings import Settings, flag, log
+from gpugreeks.chains.files.grid import (
+    HEAD_ROWS,
+    Expected,
+    Grid,
+    cells_of,
+    check_size,
+    trimmed,
+)
+from gpugreeks.chains.settings import flag, log
 from gpugreeks.errors import InputError, require
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
@@ -49,13 +55,13 @@ def _guess_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_delimited(name: str, data: bytes, settings: Settings) -> Grid:
+def read_delimited(name: str, data: bytes, expected: Expected) -> Grid:
     head = re.split(r"\r\n?|\n", data[: 1 << 20].decode(errors="ignore"))[:HEAD_ROWS]
 
     def score(separator: str) -> tuple[int, int]:
         split = functools.partial(csv.reader, delimiter=separator, skipinitialspace=True)
         rows = [next(split([line.strip(" ")[:20_000]]), []) for line in head]
-        scores = [header_score([cell.strip() for cell in row], settings.chosen) for row in rows]
+        scores = [expected.header_score([cell.strip() for cell in row]) for row in rows]
         if separator != " ":
             return 100 * max(scores), sum(map(len, rows))
         # Spaces are the last resort, and only if no name or cell has one in it.

@@ -8,9 +8,15 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from gpugreeks.chains.files.grid import HEAD_ROWS, Grid, cells_of, check_size
-from gpugreeks.chains.headers import holds_header
-from gpugreeks.chains.settings import Settings, log
+from gpugreeks.chains.files.grid import (
+    HEAD_ROWS,
+    Expected,
+    Grid,
+    cells_of,
+    check_size,
+    holds_header,
+)
+from gpugreeks.chains.settings import log
 from gpugreeks.errors import InputError, require
 
 
@@ -20,7 +26,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     )
 
 
-def read_workbook(name: str, data: bytes, settings: Settings) -> Grid:
+def read_workbook(name: str, data: bytes, expected: Expected) -> Grid:
     """Every sheet that holds a chain, each under its name as a heading."""
     calamine = require("python_calamine", "tables")
     if data.startswith(b"PK"):
@@ -33,7 +39,7 @@ def read_workbook(name: str, data: bytes, settings: Settings) -> Grid:
             sheet = book.get_sheet_by_name(title)
             texts = ([*map(_cell_text, row)] for row in (sheet.iter_rows() if sheet.height else ()))
             head = list(itertools.islice(texts, HEAD_ROWS))
-            if not several or holds_header(head, settings.chosen):
+            if not several or holds_header(head, expected):
                 yield from itertools.chain([[title]] * several, head, texts)
             elif head:
                 log.warning("the sheet %r holds no chain, and is not read", title)

@@ -16,6 +16,7 @@ from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.schedule import schedule
 from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
+from gpugreeks.compiler.sums import accumulating
 
 _FLAG = "raw int32 _flag"
 _INDEX = {SCALAR: "0", ROW: "_row", COLUMN: "_column", CELL: "_cell"}
@@ -68,12 +69,13 @@ def flat_kernel(program: Program, dtype: str, types: Sequence[str]) -> Elementwi
 
 def staged_kernels(program: Program, dtype: str, arguments: Sequence[Argument]) -> SurfaceKernels:
     surface = _Surface(program, dtype, arguments)
-    return SurfaceKernels(
-        surface.terms_kernel(),
-        surface.cells_kernel(),
-        surface.width[ROW],
-        surface.width[COLUMN],
-    )
+    return surface.kernels(surface.cells_kernel())
+
+
+def summing_kernels(program: Program, dtype: str, arguments: Sequence[Argument]) -> SurfaceKernels:
+    adding = program.cached(accumulating)
+    surface = _Sums(adding, dtype, [*arguments, *[Argument(dtype, CELL)] * len(adding.outputs)])
+    return surface.kernels(surface.cells_kernel())
 
 
 class _Surface:
@@ -82,6 +84,7 @@ class _Surface:
 
     def __init__(self, program: Program, dtype: str, arguments: Sequence[Argument]) -> None:
         self.program, self.dtype, self.arguments = program, dtype, arguments
+        self.given = len(arguments)  # how many of the inputs come from outside the kernel
         self.axes = [argument.axes or SCALAR for argument in arguments]
         lowered = lower(program, dtype, NATIVE)
         self.names = lowered.names
@@ -89,6 +92,9 @@ class _Surface:
         handed = self.staged.stages.handed_to_cells
         self.terms = {ROW: handed(ROW), COLUMN: handed(SCALAR) + handed(COLUMN)}
         self.width = {axes: sum(map(_room, terms)) for axes, terms in self.terms.items()}
+
+    def kernels(self, cells: Elementwise) -> SurfaceKernels:
+        return SurfaceKernels(self.terms_kernel(), cells, self.width[ROW], self.width[COLUMN])
 
     def terms_kernel(self) -> Elementwise:
         """Runs on a thread for each row, and then one for each column."""
@@ -119,22 +125,22 @@ class _Surface:
         with body.block(f"for (long long _row = _first, _cell = i; _row < _rows; {steps})"):
             self._read_terms(body, ROW)
             self._read_inputs(body, CELL)
-            self._price_cell(body)
+            self._price_cell(body, [f"_out{k}[_cell]" for k in range(len(self.staged.outputs))])
         inputs = ["int64 _bands", f"raw {self.dtype} _terms"]
         outputs = [f"raw {self.dtype} _out{k}" for k in range(len(self.staged.outputs))]
         return self._kernel("cells", (CELL,), inputs, [*outputs, _FLAG], body.lines)
 
-    def _price_cell(self, body: Statements) -> None:
+    def _price_cell(self, body: Statements, targets: Sequence[str]) -> None:
         """Only a cell with a missing or illegal input pays to tell which, and to write NaN."""
         _, outputs, unusable, _, usual, rare, _ = self.staged
         read_later = (arg for step in rare for arg in step.args)
         body.compute(usual, [unusable, *(output.value for output in outputs), *read_later])
-        for k, (expr, _) in enumerate(self.staged.outputs):
-            body.lines.append(f"_out{k}[_cell] = {body.code(expr)};")
-        with body.block(f"if ({body.code(self.staged.unusable)})"):
-            for k, (_, is_masked) in enumerate(self.staged.outputs):
+        for target, (expr, _) in zip(targets, outputs, strict=True):
+            body.lines.append(f"{target} = {body.code(expr)};")
+        with body.block(f"if ({body.code(unusable)})"):
+            for target, (_, is_masked) in zip(targets, outputs, strict=True):
                 if is_masked:
-                    body.lines.append(f"_out{k}[_cell] = not_a_number<{body.real}>();")
+                    body.lines.append(f"{target} = not_a_number<{body.real}>();")
             body.compute(rare, [self.staged.illegal])
             body.lines.append(f"if ({body.code(self.staged.illegal)}) _flag[0] = 1;")
 
@@ -168,7 +174,7 @@ class _Surface:
                 body.declare(term, self._place(axes, first))
 
     def _read_inputs(self, body: Statements, axes: int) -> None:
-        for k, name in enumerate(self.program.inputs):
+        for k, name in enumerate(self.program.inputs[: self.given]):
             if self.axes[k] == axes:
                 index = "" if self.arguments[k].axes is None else f"[{_INDEX[axes]}]"
                 body.declare(variable(name), f"({body.real})_in{k}{index}")
@@ -181,7 +187,7 @@ class _Surface:
         outputs: list[str],
         lines: list[str],
     ) -> Elementwise:
-        reads = tuple(k for k, axes in enumerate(self.axes) if axes in read_axes)
+        reads = tuple(k for k, axes in enumerate(self.axes[: self.given]) if axes in read_axes)
         inputs = []
         for k in reads:
             dtype, axes = self.arguments[k]
@@ -194,6 +200,40 @@ class _Surface:
             preamble=print_special_functions(),
             reads=reads,
         )
+
+
+class _Sums(_Surface):
+    """Of an accumulating program, whose last inputs stay in registers from row to row."""
+
+    def __init__(self, program: Program, dtype: str, arguments: Sequence[Argument]) -> None:
+        super().__init__(program, dtype, arguments)
+        self.given -= len(program.outputs)
+
+    def cells_kernel(self) -> Elementwise:
+        """Runs on a thread for each slice of rows and each column."""
+        body = Statements(self.dtype, self.names)
+        running = [f"_running{k}" for k in range(len(self.program.outputs))]
+        body.lines += [
+            "const long long _slice = i / _columns, _column = i - _slice * _columns;",
+            "const long long _end = _bounds[_slice + 1];",
+            *(f"{body.real} {name} = 0;" for name in running),
+        ]
+        self._read_terms(body, COLUMN)
+        body.lines.append("#pragma unroll 1")
+        with body.block("for (long long _row = _bounds[_slice]; _row < _end; ++_row)"):
+            body.lines.append("const long long _cell = _row * _columns + _column;")
+            self._read_terms(body, ROW)
+            self._read_inputs(body, CELL)
+            for name, so_far in zip(self.program.outputs, running, strict=True):
+                body.declare(variable(name), so_far)
+            self._price_cell(body, running)
+        for k, (total, lost) in enumerate(zip(running[::2], running[1::2], strict=True)):
+            place = f"(_slice * {len(running) // 2} + {k}) * _columns + _column"
+            body.lines.append(
+                f"_sums[{place}] = is_nan({lost} - {lost}) ? {total} : {total} + {lost};"
+            )
+        inputs = ["int64 _rows", "int64 _columns", "raw int64 _bounds", f"raw {self.dtype} _terms"]
+        return self._kernel("sums", (CELL,), inputs, [f"raw {self.dtype} _sums", _FLAG], body.lines)
 
 
 def _room(term: Expr) -> int:

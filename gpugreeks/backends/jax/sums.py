@@ -1,0 +1,72 @@
+"""Sums under JAX: a scan over runs of rows, which transforms pass through in bounded memory."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from gpugreeks.backends.protocol import SumJob
+from gpugreeks.backends.slices import SLICE_ROWS
+from gpugreeks.compiler.stages import COLUMN, ROW
+
+_RUN_CELLS = 1 << 17
+
+
+class Runs(NamedTuple):
+    """Each array has a line for each run. The last is filled up with a row that joins no sum."""
+
+    rows: Any
+    slots: Any  # for each row, which of the run's groups it is in
+    groups: Any  # for each slot
+
+    @classmethod
+    def of(cls, job: SumJob) -> "Runs":
+        length = min(max(_RUN_CELLS // job.columns, 1), SLICE_ROWS, job.rows)
+        padding = -job.rows % length
+        rows = np.pad(np.argsort(job.codes, kind="stable"), (0, padding), "edge")
+        codes = job.codes[rows].astype("int32")
+        codes[job.rows :] = job.groups
+        rows, codes = rows.reshape(-1, length), codes.reshape(-1, length)
+        slots = np.cumsum(np.sign(np.diff(codes, prepend=codes[:, :1])), axis=1)
+        groups = np.full((len(rows), slots.max() + 1), job.groups, "int32")
+        np.put_along_axis(groups, slots, codes, axis=1)
+        return cls(rows.astype("int32"), slots.astype("int32"), groups)
+
+
+@functools.partial(jax.jit, static_argnames=("cells", "axes", "shape", "dtype"))
+def summed(
+    inputs: Sequence[Any],
+    runs: Runs,
+    *,
+    cells: Callable[..., tuple[list[Any], Any]],
+    axes: tuple[int, ...],
+    shape: tuple[int, int, int],
+    dtype: str,
+) -> tuple[list[Any], Any]:
+    """`cells` gives the outputs, and whether an input is illegal. `shape` is that of the sums, by
+    output, group and column."""
+    outputs, groups, columns = shape
+    widest = jax.dtypes.canonicalize_dtype("float64")
+
+    def part(value: Any, own: int, run: Runs) -> Any:
+        if own == COLUMN and len(value) > 1:
+            return jnp.take(value, run.groups[run.slots], axis=0, mode="clip")
+        return value[run.rows, None] if own == ROW else value
+
+    @jax.checkpoint
+    def add_run(running: tuple[Any, Any], run: Runs) -> tuple[tuple[Any, Any], Any]:
+        values, illegal = cells(*(part(*pair, run) for pair in zip(inputs, axes, strict=True)))
+        terms = jnp.stack([jnp.broadcast_to(x, (len(run.rows), columns)) for x in values], 1)
+        terms = jax.ops.segment_sum(terms.astype(widest), run.slots, len(run.groups))
+        total, lost = running
+        before = total[run.groups]
+        rounding = jax.lax.stop_gradient(terms - ((before + terms) - before))
+        return (total.at[run.groups].add(terms), lost.at[run.groups].add(rounding)), illegal
+
+    zeros = jnp.zeros((groups + 1, outputs, columns), widest)
+    (total, lost), illegal = jax.lax.scan(add_run, (zeros, zeros), runs)
+    sums = (total + jnp.where(jnp.isfinite(lost), lost, 0))[:groups].astype(dtype)
+    return [sums[:, k] for k in range(outputs)], jnp.any(illegal)

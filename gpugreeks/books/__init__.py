@@ -1,0 +1,13 @@
+"""A book of positions under scenarios.
+
+    risk.py, scenarios.py   the public names
+    groups.py               which sum each position joins
+    revaluation.py          the program: one position in one scenario
+    book.py, lazy.py        its sums, now or on Dask
+    diagnosis.py            names the row that could not be valued
+
+These are for the command, and need the `tables` extra:
+
+    positions.py, history.py   read a book, and a file of scenarios
+    report.py, tails.py        its figures, and value at risk
+"""

@@ -1,0 +1,107 @@
+"""One position in one scenario, as a program."""
+
+import functools
+import operator
+from collections.abc import Mapping, Sequence
+
+from gpugreeks.compiler.functions import (
+    at_least,
+    by_precision,
+    computed_as,
+    log1p,
+    log_ratio,
+    times,
+    where,
+)
+from gpugreeks.compiler.graph import Expr, as_number, node, substitute, variable, walk
+from gpugreeks.compiler.program import Program
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.programs import completed, program_of
+from gpugreeks.modelling.rules import FINITE, STANDARD_RULES
+
+DAYS_A_YEAR = 365
+
+
+def _move(name: str) -> Expr:
+    return variable(f"{name} move")
+
+
+def _moved(definition: Definition, inputs: Sequence[str], moves: Sequence[str]) -> dict[str, Expr]:
+    """The model's inputs in the scenario."""
+    moved = {name: variable(name) for name in inputs}
+    if "spot" in moves:
+        moved[definition.underlying] *= 1 + _move("spot")
+    if "vol" in moves:
+        moved["vol"] = at_least(moved["vol"] + _move("vol"), 0)
+    if "days" in moves:
+        moved["expiry"] = at_least(moved["expiry"] - _move("days") / DAYS_A_YEAR, 0)
+    if "rate" in moves:
+        moved |= {name: moved[name] + _move("rate") for name in ("rate", "carry") if name in moved}
+    if definition.follows is not None and moves:
+        moved |= definition.follows(moved)
+    return moved
+
+
+def _split_logarithms(roots: Sequence[Expr], spot: Expr, moved_spot: Expr) -> list[Expr]:
+    """ln(spot (1 + move) / level) as a position's term plus a scenario's. Next to the level it is
+    taken directly, so that a spot that lands on a strike is exactly at the money."""
+    split = {}
+    for whole in walk(roots):
+        if whole.op == "log_ratio" and whole.args[0] is moved_spot:
+            level = whole.args[1]
+            if not any(part is moved_spot for part in walk([level])):
+                parts = log_ratio(spot, level) + log1p(_move("spot"))
+                near = (moved_spot - level) * (1 / level)
+                value = where(abs(parts) < by_precision(1e-9, 1e-4), near, parts)
+                split[whole] = computed_as(whole, value)
+    return substitute(roots, split)
+
+
+def _broken_by_the_move(definition: Definition, moved: Mapping[str, Expr]) -> list[Expr]:
+    """No move can break a standard rule, so a cell is spared those tests."""
+    own = (name for name in moved if definition.rule(name) is not STANDARD_RULES.get(name))
+    across = (rule.broken_by(completed(definition, moved)) for rule in definition.requirements)
+    return [*(definition.rule(name).broken_by(moved[name]) for name in own), *across]
+
+
+def revaluation(
+    definition: Definition,
+    outputs: tuple[str, ...],
+    inputs: tuple[str, ...],
+    moves: tuple[str, ...],
+) -> Program:
+    """Its inputs are the model's, the quantity, and the moves. A missing one is illegal too."""
+    names = tuple(dict.fromkeys("price" if name == "pnl" else name for name in outputs))
+    today, moved = program_of(definition, names, inputs), _moved(definition, inputs, moves)
+    before = {name: masked.args[1] for name, masked in today.outputs.items()}
+    values = substitute(before.values(), {variable(name): x for name, x in moved.items()})
+    if "spot" in moves:
+        spot = definition.underlying
+        values = _split_logarithms(values, variable(spot), moved[spot])
+    after = dict(zip(names, values, strict=True))
+    if "pnl" in outputs:
+        after["pnl"] = _change(before["price"], after["price"], moves)
+
+    quantity = variable("quantity")
+    faults = [today.unusable, ~FINITE.kept_by(quantity), *_broken_by_the_move(definition, moved)]
+    unusable = functools.reduce(operator.or_, faults)
+    held = {name: node("poison", unusable, times(quantity, after[name])) for name in outputs}
+    every_input = (*inputs, "quantity", *(_move(name).detail for name in moves))
+    return Program(f"{definition.name}_risk", every_input, held, unusable, unusable)
+
+
+def _change(before: Expr, after: Expr, moves: Sequence[str]) -> Expr:
+    """Exactly 0 where nothing moves, however a target rounds the two prices."""
+    if not moves:
+        return 0 * before
+    has_moved = functools.reduce(operator.or_, (_move(name) != 0 for name in moves))
+    return computed_as(after - before, (after - before) * as_number(has_moved))
+
+
+def moved_inputs(
+    definition: Definition, inputs: tuple[str, ...], moves: tuple[str, ...]
+) -> Program:
+    """From the inputs of `revaluation` to the model's own, and whether they are unusable."""
+    like = definition.cached(revaluation, ("price",), inputs, moves)
+    outputs = _moved(definition, inputs, moves) | {"is unusable": as_number(like.unusable)}
+    return Program(like.name, like.inputs, outputs, like.unusable, like.illegal)

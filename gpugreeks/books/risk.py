@@ -1,0 +1,136 @@
+"""A book's profit and net Greeks under scenarios."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal
+
+from numpy.typing import DTypeLike
+
+from gpugreeks.api.call import gather, prepare
+from gpugreeks.api.model import definition_of
+from gpugreeks.api.options import BackendName, Kind, Values, settle
+from gpugreeks.api.results import Greeks, output
+from gpugreeks.arrays import library_of, scope_of, strip_labels
+from gpugreeks.arrays.labels import Labels
+from gpugreeks.arrays.library import HostArray, Shape
+from gpugreeks.books.book import Book, revalue
+from gpugreeks.books.groups import Groups, groups_of
+from gpugreeks.books.lazy import revalue_lazily
+from gpugreeks.books.scenarios import Scenarios, moves_of
+from gpugreeks.errors import InputError
+from gpugreeks.modelling.definition import public_name
+
+DEFAULT_OUTPUTS = ("pnl", "price", "delta", "gamma", "vega", "theta")
+_OWN_KEYWORDS = {"quantity", "scenarios", "by"}
+
+
+class Risk(Greeks):
+    """A book's `pnl`, value (as `price`) and net Greeks, by group and scenario.
+
+    Example:
+        >>> market = dict(spot=100, expiry=1, vol=0.2, rate=0)
+        >>> found = gg.risk(gg.bsm, "call", strike=[90, 99, 110], **market, by=["B", "A", "B"])
+        >>> found.groups.tolist()
+        ['A', 'B']
+    """
+
+    __slots__ = ()
+
+    pnl = output("pnl")
+
+    @property
+    def groups(self) -> HostArray | None:
+        """The sorted labels of `by`, along the first axis; None without it."""
+        return self._labels.coords.get("group")
+
+
+def risk(
+    model: Callable[..., Greeks],
+    kind: Kind,
+    *,
+    quantity: Values = 1.0,
+    scenarios: Scenarios | Mapping[Any, Scenarios] | None = None,
+    by: Values = None,
+    outputs: str | Iterable[str] | None = None,
+    backend: BackendName | str | None = None,
+    dtype: DTypeLike | None = None,
+    errors: Literal["raise", "nan"] = "raise",
+    threads: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **inputs: Values,
+) -> Risk:
+    """The sum of quantity × each output over a book's positions, in every scenario.
+
+    Args:
+        model: `gg.bsm` or the like, or one made with `@gg.model`.
+        kind, **inputs: As for the model: each is a scalar, or has a value for each position.
+        quantity: The units held, negative if short, with any contract multiplier in it.
+        scenarios: A `Scenarios`; or with `by`, a mapping from each group to its own, all of one
+            shape. Without it, the result is today's value and net Greeks.
+        by: A label for each position. The first axis then runs over the result's `groups`.
+        outputs: "pnl", the change in the book's value, and any of `gpugreeks.OUTPUTS`. By default
+            pnl, price, delta, gamma, vega and theta.
+        errors: "raise" for an illegal or missing position, or "nan" to make its group NaN.
+        backend, dtype, threads: As for the model.
+        progress: Called with the revaluations done and the total.
+
+    Returns:
+        A `Risk`, whose outputs have the shape of the scenarios, after the axis of groups.
+
+    Example:
+        >>> book = dict(quantity=[10, -10], strike=[100, 110], spot=100, expiry=1, vol=0.2, rate=0)
+        >>> moves = gg.Scenarios(spot=[-0.1, 0, 0.1])
+        >>> gg.risk(gg.bsm, "call", **book, scenarios=moves).pnl.round(1)
+        array([-14.8,   0. ,  18.6])
+    """
+    definition = definition_of(model)
+    if taken := _OWN_KEYWORDS & set(definition.keywords):
+        raise InputError(f"risk has its own {min(taken)}: rename that input of {definition.name}")
+    given = gather(definition, kind, inputs) | {"quantity": quantity}
+    aligned, _ = strip_labels({public_name(name): x for name, x in given.items()} | {"by": by})
+    call = prepare(definition, {name: aligned[public_name(name)] for name in given})
+    groups = groups_of(aligned["by"])
+    moves = moves_of(scenarios, groups.keys)
+    book = Book(call, _for_each_position(groups, call.shape), groups.count, moves)
+
+    known, wanted = ("pnl", *definition.outputs), DEFAULT_OUTPUTS if outputs is None else outputs
+    options = {"backend": backend, "dtype": dtype, "errors": errors, "threads": threads}
+    settings = settle(options | {"outputs": wanted}, known, call.dtype_of_inputs())
+    if book.library.is_lazy or library_of(book.codes).is_lazy:
+        computed = revalue_lazily(book, settings)
+    else:
+        computed = revalue(book, settings, _counter(progress, len(book.codes) * moves.count))
+
+    shape, labels = moves.shape, moves.labels
+    if groups.names is not None:
+        shape = (groups.count, *shape)
+        labels = Labels(("group", *labels.dims), {"group": groups.names, **labels.coords})
+    with scope_of(next(iter(computed.values.values()))):
+        values = {name: sums.reshape(shape)[()] for name, sums in computed.values.items()}
+    return Risk(values, computed.backend, labels)
+
+
+def _for_each_position(groups: Groups, shape: Shape) -> Any:
+    if len(shape) > 1:
+        raise InputError(f"the positions have shape {shape}: they must lie along one axis")
+    lengths = {*shape, *groups.codes.shape}
+    if any(map(math.isnan, lengths)):
+        raise InputError("the number of positions is unknown: call compute_chunk_sizes() first")
+    if len(lengths - {1}) > 1:
+        raise InputError(f"by has {len(groups.codes)} labels, for {shape[0]} positions")
+    size = min(lengths - {1}, default=1)
+    return library_of(groups.codes).functions.broadcast_to(groups.codes, (size,))
+
+
+def _counter(progress: Callable[[int, int], object] | None, total: int) -> Callable[[int], None]:
+    turn, done = threading.Lock(), 0
+
+    def advance(cells: int) -> None:
+        nonlocal done
+        if progress is not None:
+            with turn:
+                done = min(done + cells, total)  # a GPU that fails leaves its work to be redone
+                progress(done, total)
+
+    return advance

@@ -1,0 +1,57 @@
+"""The units of the outputs: natural ones, or a market's, which have a number of days a year."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+from gpugreeks.errors import InputError
+from gpugreeks.modelling.greeks import DERIVATIVES
+
+USUAL_DAYS = 365
+_MARKET_STEPS = {"vol": "vol point", "rate": "rate point", "carry": "carry point", "expiry": "day"}
+
+
+def _directions(name: str) -> tuple[str, ...]:
+    """None for an amount of money, such as a book's profit."""
+    return DERIVATIVES[name][1] if name in DERIVATIVES else ()
+
+
+def check_days(days: Any) -> float:
+    if not (isinstance(days, numbers.Real) and 0 < float(days) < math.inf):
+        raise InputError(f"days = {days!r}: must be finite and > 0")
+    return float(days)
+
+
+def days_a_year(units: object, days: object) -> float | None:
+    """None for natural units."""
+    if units not in ("natural", "market"):
+        raise InputError(f"units = {units!r}: must be one of 'natural', 'market'")
+    if units == "natural" and days is not None:
+        raise InputError("the days of a year count only in market units: ask for those too")
+    return None if units == "natural" else check_days(USUAL_DAYS if days is None else days)
+
+
+def market_scale(name: str, days: float) -> float:
+    """By what an output is divided to give it per vol point, per rate point and per day."""
+    steps = {"spot": 1, "vol": 100, "rate": 100, "carry": 100, "expiry": days}
+    return float(math.prod(steps[direction] for direction in _directions(name)))
+
+
+def unit_of(name: str, days: float | None = None) -> str:
+    steps = {"expiry": "year"} if days is None else _MARKET_STEPS
+    return " per ".join(["currency", *(steps.get(d, f"unit of {d}") for d in _directions(name))])
+
+
+def short_unit_of(name: str, days: float | None = None) -> str:
+    """Such as "currency / (spot² × year)"."""
+    steps, directions = {"expiry": "year"} if days is None else _MARKET_STEPS, _directions(name)
+    powers = {d: ("", "²", "³")[directions.count(d) - 1] for d in directions}
+    below = " × ".join(steps.get(d, d) + power for d, power in powers.items())
+    return "currency" + (f" / ({below})" if len(powers) > 1 else f" / {below}" if below else "")
+
+
+def attributes(outputs: Iterable[str], days: float | None) -> dict[str, Any]:
+    """What a stored file says of its units."""
+    units = {"units": {name: unit_of(name, days) for name in outputs}}
+    return units if days is None else units | {"unit_system": "market", "days_per_year": days}
