@@ -31,6 +31,8 @@ if _typing.TYPE_CHECKING:
     from gpugreeks.books.risk import Risk, risk
     from gpugreeks.books.scenarios import Scenarios
     from gpugreeks.chains.interface import price_chain, read_chain
+    from gpugreeks.fitting.interface import fit_vol_surface
+    from gpugreeks.fitting.surface import VolSurface
     from gpugreeks.storage.surfaces import write_surface
     from gpugreeks.validation.autodiff import autodiff
     from gpugreeks.validation.verify import verify
@@ -41,6 +43,8 @@ else:
         "Scenarios": "books.scenarios",
         "price_chain": "chains.interface",
         "read_chain": "chains.interface",
+        "fit_vol_surface": "fitting.interface",
+        "VolSurface": "fitting.surface",
         "write_surface": "storage.surfaces",
         "autodiff": "validation.autodiff",
         "verify": "validation.verify",
@@ -70,6 +74,7 @@ __all__ = [
     "Requirement",
     "Risk",
     "Scenarios",
+    "VolSurface",
     "american",
     "asian_geometric",
     "asset_or_nothing",
@@ -79,6 +84,7 @@ __all__ = [
     "black76",
     "bsm",
     "cash_or_nothing",
+    "fit_vol_surface",
     "implied_vol",
     "lookback_floating",
     "math",

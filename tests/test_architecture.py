@@ -14,7 +14,7 @@ GROUND = {"errors", "version"}
 MATHEMATICS = {"compiler", "modelling", "formulas", "models", "solvers"}
 UNDER_API = {*MATHEMATICS, "system", "arrays", "backends", "plots"}
 TOOLS = {"nag", "storage", "validation", "chains"}
-ON_CHAINS = {"books"}
+ON_CHAINS = {"books", "fitting"}
 MAY_IMPORT = {
     "errors": set(),
     "version": set(),

@@ -45,6 +45,8 @@ def convert(name: str, value: Values, rule: Rule) -> float | Array:
         return array
     if library is HOST and (array.dtype.kind == "O" or (words and array.dtype.kind in "SUT")):
         array = _decode(name, array, rule)
+    if isinstance(rule, Choice) and array.dtype.kind == "b":
+        raise InputError(f"{name} is true or false, and {rule.text}, or an array of these")
     _require_numbers(name, array.dtype)
     if library is HOST and array.ndim == 0:
         return math.nan if is_masked(array) and array.mask else float(array)

@@ -46,7 +46,7 @@ def raise_if_illegal(
             blame(name, definition.rule(name).broken_by(value), definition.rule(name).text)
         if {"sign", *definition.arguments} <= set(seen):
             for which, requirement in enumerate(definition.requirements):
-                name = requirement.argument if requirement.argument in seen else "rate"
+                name = next(x for x in (requirement.argument, "rate", "expiry") if x in seen)
                 blame(name, _breaches(definition, which, seen, dtype), requirement.text)
 
 

@@ -34,6 +34,11 @@ def warn_if_percentage(name: str, value: Any, suspect: float = _SUSPECT_RATE) ->
         )
 
 
+def warn_of_percentages(assumed: Assumptions) -> None:
+    warn_if_percentage("rate", assumed.rate)
+    warn_if_percentage("dividend", 0 if assumed.dividend is None else assumed.dividend)
+
+
 def read_chain(path: str | os.PathLike[str], **settings: Unpack[Keywords]) -> Any:
     """A chain file as a Polars DataFrame: a row per contract, the standard columns and the file's.
 
@@ -99,7 +104,7 @@ def price_chain(
         >>> print(f"{gg.price_chain(quotes, spot=55, rate=0.1)['vol'][0]:.4f}")
         0.3000
     """
-    rate, dividend = _by_label(rate, table), _by_label(dividend, table)
+    rate, dividend = by_label(rate, table), by_label(dividend, table)
     assumed = Assumptions(rate, dividend, implied_forward, exercise, backend)
     priced = price(
         adopt(table, Settings(**settings)), assumed, days_a_year(units, days), outputs
@@ -117,14 +122,13 @@ def price(
     from gpugreeks.chains import checks, pricing, summary
 
     priced = pricing.price_table(chain, assumed, days, outputs)
-    warn_if_percentage("rate", assumed.rate)
-    warn_if_percentage("dividend", 0 if assumed.dividend is None else assumed.dividend)
+    warn_of_percentages(assumed)
     summary.log_summary(chain.table, priced.table, days, assumed.exercise)
     checks.check_pricing(chain, priced.table, implied_forward=assumed.implied_forward)
     return priced
 
 
-def _by_label(values: Values, table: Any) -> Values:
+def by_label(values: Values, table: Any) -> Values:
     """A Series with the table's own labels, in any order, goes by them."""
     if is_a(values, "pandas", "Series") and is_a(table, "pandas", "DataFrame"):
         own, index = values.index, table.index

@@ -75,8 +75,10 @@ class Market:
         return merged
 
 
-def market_of(chain: Chain, assumed: Assumptions) -> tuple[Market, HostArray | None]:
-    """And each row's implied forward, if those are wanted."""
+def market_of(
+    chain: Chain, assumed: Assumptions, forward: HostArray | None = None
+) -> tuple[Market, HostArray | None]:
+    """And each row's implied forward, if those are wanted or given."""
     table = chain.table
     _require_years(chain)
     if not assumed.implied_forward:
@@ -91,10 +93,10 @@ def market_of(chain: Chain, assumed: Assumptions) -> tuple[Market, HostArray | N
         is_american=_is_american(table, assumed.exercise),
         backend=assumed.backend,
     )
-    forward = None
-    if assumed.implied_forward:
-        with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
+        if forward is None and assumed.implied_forward:
             forward = _forwards(table, market)
+        if forward is not None:
             market = _at_forward(market, forward, is_forward)
     if count := np.count_nonzero(market.has_two_boundaries):
         log.warning("for %s contracts, the rate %s", count, ONE_BOUNDARY.text)

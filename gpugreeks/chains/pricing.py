@@ -7,9 +7,12 @@ import polars as pl
 
 from gpugreeks.api.results import Greeks
 from gpugreeks.arrays.library import HostArray
+from gpugreeks.chains.columns import Roles
 from gpugreeks.chains.market import Market, market_of
 from gpugreeks.chains.settings import Assumptions
 from gpugreeks.chains.standard import STANDARD, Chain, beside, own_columns
+from gpugreeks.chains.symbols import parse_symbols
+from gpugreeks.chains.timing import INSTANT
 from gpugreeks.solvers import implied_vol as solver
 
 
@@ -21,9 +24,7 @@ class Priced(NamedTuple):
 def price_table(chain: Chain, assumed: Assumptions, days: float | None, outputs: Any) -> Priced:
     table = chain.table
     market, forward = market_of(chain, assumed)
-    quote, bid, ask = (
-        _in_cash(table, name, market) for name in ("quote", "quote_bid", "quote_ask")
-    )
+    quote, bid, ask = (in_cash(table, name, market) for name in ("quote", "quote_bid", "quote_ask"))
 
     found, quoted_vol = market.vols(quote), table["quoted_vol"].cast(pl.Float64).to_numpy()
     given = ~np.isnan(quoted_vol) & np.isnan(quote)
@@ -52,7 +53,29 @@ def price_table(chain: Chain, assumed: Assumptions, days: float | None, outputs:
     return Priced(results.hstack(beside(own_columns(table), tuple(results.columns))), market)
 
 
-def _in_cash(table: pl.DataFrame, name: str, market: Market) -> HostArray:
+def unpriced(table: pl.DataFrame) -> tuple[pl.DataFrame, HostArray | None]:
+    """A priced table as a standard one again, and its forwards. Any other is left as it is."""
+    if not {"quote", "reason", "quote_source"} <= set(table.columns) or "quoted_vol" in table:
+        return table, None
+    last = table.columns.index("ask_vol" if "ask_vol" in table else "quote_source")
+    roles = Roles(table[:, last + 1 :], {}, strict=False)
+    names = roles["underlying"].cast(pl.String) if "underlying" in roles else None
+    if "symbol" in roles:
+        names = parse_symbols(roles["symbol"])["underlying"]
+    lacking = dict.fromkeys(("quote_time", "expiry_time"), pl.lit(None, INSTANT)) | {
+        "quote_date": pl.lit(None, pl.Date),
+        "underlying_name": pl.lit(names, pl.String),
+        "units_held": pl.lit(None, pl.Float64),
+        "quoted_vol": pl.when(pl.col("quote_source") == "vol").then("vol"),
+        **dict.fromkeys(("spot_is_forward", "quote_in_coin"), pl.lit(False)),
+    }
+    standard = table.with_columns(**lacking)
+    standard = standard.select(name for name in STANDARD if name in standard)
+    is_implied = "forward" in table.columns[:last]
+    return standard, table["forward"].cast(pl.Float64).to_numpy() if is_implied else None
+
+
+def in_cash(table: pl.DataFrame, name: str, market: Market) -> HostArray:
     """A coin delivered at expiry is worth the discounted forward today."""
     price = table[name].cast(pl.Float64).to_numpy()
     if not table["quote_in_coin"].any():

@@ -22,8 +22,18 @@ def log_summary(
     table: pl.DataFrame, priced: pl.DataFrame, days: float | None, exercise: str | None
 ) -> None:
     """`table` is the standard table, and `priced` the result for it."""
+    log_contracts(table, priced["spot"], exercise)
+    scale = "per unit and year"
+    if days is not None:
+        scale = f"per vol point, rate point and day, with {days:g} days a year"
+    log.info("units: vol as a decimal, Greeks %s", scale)
+    log.info("quotes: %s", _counts(priced["quote_source"]))
+    log.info("%s contracts: %s", f"{len(priced):,}", _counts(priced["reason"]))
+
+
+def log_contracts(table: pl.DataFrame, spots: pl.Series, exercise: str | None) -> None:
     forward = table["spot_is_forward"].any() or not table["spot"].count()
-    log.info("%s: %s", "forward (as spot)" if forward else "spot", _span(priced["spot"], ".8g"))
+    log.info("%s: %s", "forward (as spot)" if forward else "spot", _span(spots, ".8g"))
     timed = table["quote_time"].count() > 0
     if timed:
         log.info(
@@ -45,12 +55,6 @@ def log_summary(
         )
     else:
         log.info("exercise: taken as european; for options on shares, give --exercise american")
-    scale = "per unit and year"
-    if days is not None:
-        scale = f"per vol point, rate point and day, with {days:g} days a year"
-    log.info("units: vol as a decimal, Greeks %s", scale)
-    log.info("quotes: %s", _counts(priced["quote_source"]))
-    log.info("%s contracts: %s", f"{len(priced):,}", _counts(priced["reason"]))
 
 
 def net_greeks(table: pl.DataFrame, priced: pl.DataFrame) -> pl.DataFrame | None:

@@ -8,18 +8,24 @@ from typing import Annotated
 import typer
 
 import gpugreeks
-from gpugreeks.cli import chain, info, price, risk, surface, verify
+from gpugreeks.cli import chain, fit, implied, info, price, risk, surface, verify
+from gpugreeks.cli.help import GroupedCommand
 from gpugreeks.cli.terminal import RemarkHandler, discard, remark, reopen_closed_streams
 from gpugreeks.errors import BackendUnavailable, InputError, MissingExtra
 
 app = typer.Typer(
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (price.price, surface.surface, chain.chain, risk.risk, verify.verify, info.info):
-    app.command()(command)
+for command in (
+    *(price.price, implied.implied, surface.surface),
+    *(chain.chain, fit.fit, risk.risk),
+    *(verify.verify, info.info),
+):
+    # Left to itself, the list of commands would cut a long line short.
+    app.command(cls=GroupedCommand, short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -34,7 +40,7 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Option prices and all their Greeks, for one contract, a surface or a chain."""
+    """Option prices and all their Greeks, for one contract, a surface, a chain or a book."""
 
 
 def main() -> None:

@@ -1,9 +1,9 @@
 """The options that subcommands share, and numbers and grids as they are typed."""
 
 import decimal
-import functools
 import inspect
 import math
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +11,6 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from gpugreeks.api.call import input_names
 from gpugreeks.api.catalogue import MODELS
 from gpugreeks.api.model import Model
 from gpugreeks.api.options import AUTO, check_word
@@ -19,20 +18,11 @@ from gpugreeks.backends import registry
 from gpugreeks.chains.interface import warn_if_percentage
 from gpugreeks.errors import InputError
 from gpugreeks.modelling import units
-from gpugreeks.modelling.rules import Choice
 
 MODEL_NAMES = tuple(name.replace("_", "-") for name in MODELS)
 _MOST_POINTS = 10**9
-_SUSPECT = {"rate": 1, "dividend": 1, "carry": 1, "vol": 5}
-_HELP = {
-    "spot": "The underlying's price.",
-    "strike": "The strike.",
-    "expiry": "Years to expiry.",
-    "vol": "Volatility: 0.25 or 25%.",
-    "rate": "Continuously compounded: 0.04 or 4%.",
-    "dividend": "Continuous yield; 0 by default.",
-    "carry": "Rate less dividend, instead of --dividend.",
-}
+_SUSPECT = {"rate": 1, "dividend": 1, "carry": 1, "vol": 5, "long_term_vol": 5}
+_YEARS_IN = {"h": (1, 8760), "d": (1, 365), "w": (7, 365), "m": (1, 12), "y": (1, 1)}
 
 STREAM = Path("-")  # standard input or output
 DAYS_HELP = "Of a year, in market units; 365 by default."
@@ -44,7 +34,7 @@ def option(metavar: str, text: str, panel: str | None = None, *flags: str) -> An
     )
 
 
-def _one_of(flag: str, words: Sequence[str], text: str) -> Any:
+def one_of(flag: str, words: Sequence[str], text: str) -> Any:
     def complete(incomplete: str) -> list[str]:
         return [word for word in words if word.startswith(incomplete)]
 
@@ -55,17 +45,17 @@ Kind = Annotated[
     str,
     typer.Argument(help="call or put.", show_default=False, autocompletion=lambda: ["call", "put"]),
 ]
-ModelName = Annotated[str, _one_of("--model", MODEL_NAMES, ", ".join(MODEL_NAMES) + ".")]
+ModelName = Annotated[str, one_of("--model", MODEL_NAMES, ", ".join(MODEL_NAMES) + ".")]
 Backend = Annotated[
-    str | None, _one_of("--backend", (AUTO, *registry.NAMES), "auto, cupy, jax, simd or numpy.")
+    str | None, one_of("--backend", (AUTO, *registry.NAMES), "auto, cupy, jax, simd or numpy.")
 ]
 Outputs = Annotated[str | None, option("A,B", "Such as price,delta; all by default.")]
 Dtype = Annotated[
-    str | None, _one_of("--dtype", ("float64", "float32"), "float64 (the default) or float32.")
+    str | None, one_of("--dtype", ("float64", "float32"), "float64 (the default) or float32.")
 ]
 Units = Annotated[
     str,
-    _one_of(
+    one_of(
         "--units", ("natural", "market"), "natural, or market: per vol point, rate point and day."
     ),
 ]
@@ -106,15 +96,20 @@ def names(text: str | None) -> list[str] | None:
 def number(name: str, text: str, *, warn: bool = True) -> float:
     digits = text.strip().removesuffix("%")
     percent = digits != text.strip()
+    if name == "expiry" and re.fullmatch(r"[\d.]+[hdwmy]", digits.lower()) and not percent:
+        top, bottom = _YEARS_IN[digits[-1].lower()]
+        return number(name, digits[:-1]) * top / bottom
     try:
         value = float(decimal.Decimal(digits).scaleb(-2) if percent else digits)
     except (ValueError, ArithmeticError):
         value = math.nan
     if math.isnan(value):
-        hints = dict.fromkeys(_SUSPECT, ", such as 0.25 or 25%") | {"expiry": " of years"}
+        hints = dict.fromkeys(_SUSPECT, ", such as 0.25 or 25%") | {
+            "expiry": " of years, or such as 30d"
+        }
         hint = hints.get(name, "")
         raise InputError(f"{option_name(name)} {text}: must be a number{hint}")
-    if percent and name in ("spot", "forward", "strike", "expiry", "barrier", "extreme"):
+    if percent and name in ("price", "spot", "forward", "strike", "expiry", "barrier", "extreme"):
         raise InputError(f"{option_name(name)} {text}: must be a number, not a percentage")
     if warn and name in _SUSPECT and not percent:
         warn_if_percentage(option_name(name), value, _SUSPECT[name])
@@ -134,51 +129,6 @@ def grid(name: str, text: str) -> Any:
     if math.isinf(stop - start) or math.isnan(stop - start):
         raise InputError(f"{option_name(name)} {text}: both ends must be finite")
     return np.linspace(start, stop, int(count))
-
-
-def model_inputs(
-    model: Model, texts: dict[str, str], grids: tuple[str, ...] = ()
-) -> dict[str, Any]:
-    definition, label = model.definition, model.__name__.replace("_", "-")
-    takes = definition.keywords
-    if foreign := [name for name in texts if name not in takes]:
-        listed = " ".join(map(option_name, takes))
-        raise InputError(f"{label} has no {option_name(foreign[0])}; it takes {listed}")
-    if absent := [n for n in definition.arguments if n not in {**definition.defaults, **texts}]:
-        raise InputError(f"{label} needs {' and '.join(map(option_name, absent))}")
-    input_names(definition, tuple(texts))
-
-    def read(name: str, text: str) -> Any:
-        if isinstance(definition.rule(name), Choice):
-            return text.replace("-", "_")
-        return grid(name, text) if name in grids else number(name, text)
-
-    return {name: read(name, text) for name, text in texts.items()}
-
-
-def with_model_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command an option for each input of any model, gathered into its `inputs`."""
-    helps = dict(_HELP)
-    for model in MODELS.values():
-        for name in model.definition.arguments:
-            helps.setdefault(
-                name, f"For {model.__name__.replace('_', '-')}; {model.definition.rule(name).text}."
-            )
-
-    @functools.wraps(command)
-    def wrapper(**options: Any) -> None:
-        texts = {name: options.pop(name) for name in helps}
-        command(inputs={name: text for name, text in texts.items() if text is not None}, **options)
-
-    keyword = functools.partial(
-        inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY, default=None
-    )
-    added = [
-        keyword(name, annotation=Annotated[str | None, typer.Option(metavar="X", help=text)])
-        for name, text in helps.items()
-    ]
-    kind, _, *rest = inspect.signature(command).parameters.values()
-    return with_parameters(wrapper, [kind, *added, *rest])
 
 
 def with_parameters(

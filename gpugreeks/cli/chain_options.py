@@ -36,7 +36,7 @@ class ChainOptions:
     ]
     rate: Annotated[str, _market("R", "Continuously compounded: 0.04 or 4%.")]
     spot: Annotated[str | None, _market("S", "The underlying's price.")] = None
-    dividend: Annotated[str | None, _market("Q", "Continuous yield; 0 by default.")] = None
+    dividend: Annotated[str | None, _market("Q", "Continuous yield.")] = None
     implied_forward: Annotated[
         bool,
         typer.Option(

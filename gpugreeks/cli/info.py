@@ -12,6 +12,7 @@ from gpugreeks.system.machine import usable_cores
 
 _EXTRAS = {
     "tables": ("polars", "narwhals", "pyarrow"),
+    "fit": ("scipy", "polars"),
     "plot": ("matplotlib",),
     "scale": ("dask", "zarr"),
 }

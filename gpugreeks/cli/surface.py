@@ -1,16 +1,18 @@
 """gpugreeks surface"""
 
 import math
+import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-import typer
 
 import gpugreeks as gg
+from gpugreeks.api.catalogue import MODELS
 from gpugreeks.api.model import Model
-from gpugreeks.cli import arguments
+from gpugreeks.cli import arguments, model_options
 from gpugreeks.cli.terminal import print_table, progress_bar, remark
 from gpugreeks.plots import figures
 from gpugreeks.plots.surfaces import thinned
@@ -19,62 +21,99 @@ _SAMPLE = (5, 3)
 _SHOWN_TOGETHER = 7
 
 
-@arguments.with_model_options
+@model_options.with_inputs([model.definition for model in MODELS.values()])
 def surface(
     kind: arguments.Kind,
     *,
     inputs: dict[str, str],
     model: arguments.ModelName = "bsm",
+    market: Annotated[
+        Path | None,
+        arguments.option(
+            "FILE", "A saved fit, for the spot, vols and rates; - reads standard input."
+        ),
+    ] = None,
     outputs: arguments.Outputs = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", help="A .csv, .npz, .parquet or .zarr to write."),
+        arguments.option(
+            "FILE", "A .csv, .npz, .parquet or .zarr; - prints CSV.", None, "-o", "--output"
+        ),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(help="A .png, .svg or .pdf of heat maps.")] = None,
+    plot: Annotated[Path | None, arguments.option("FILE", "A .png, .svg or .pdf to draw.")] = None,
+    units: arguments.Units = "natural",
+    days: arguments.DaysAYear = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster, to write a .zarr.")
+        str | None, arguments.option("ADDRESS", "A Dask cluster, to write a .zarr.")
     ] = None,
     backend: arguments.Backend = None,
     dtype: arguments.Dtype = None,
-    threads: Annotated[int | None, typer.Option(help="All usable cores by default.")] = None,
+    threads: arguments.Threads = None,
 ) -> None:
     """Price every pair of strike and expiry.
 
     --strike and --expiry are grids: START:STOP:COUNT, or a comma-separated list.
     """
-    chosen = arguments.find_model(model)
+    chosen, days_a_year = arguments.find_model(model), arguments.days_a_year(units, days)
+    if market is not None:
+        chosen = _load(market)._in_this_market(chosen.definition)
     axes = (chosen.definition.first_axis, "expiry")
-    keywords = arguments.model_inputs(chosen, inputs, axes)
+    keywords = model_options.read(
+        chosen.definition, inputs, axes, model + " with --market" * bool(market)
+    )
     keywords |= {"outputs": arguments.names(outputs), "backend": backend, "dtype": dtype}
     keywords["threads"] = threads
-    if scheduler is not None and output is None:
+    if scheduler is not None and output in (None, arguments.STREAM):
         raise gg.InputError("--scheduler needs -o FILE.zarr")
     plot = figures.check_path(plot)
     shape = [len(keywords[name]) for name in axes]
     size = f"{shape[0]:,} × {shape[1]:,} = {math.prod(shape):,} options"
-    if output is not None:
-        start = time.perf_counter()
-        with progress_bar() as progress:
-            gg.write_surface(
-                output, chosen, kind, scheduler=scheduler, progress=progress, **keywords
-            )
-        remark(f"{size} written to {output} in {time.perf_counter() - start:.3g} s")
-    elif plot is None:
-        _show_sample(chosen, kind, keywords, axes, size)
-    if plot is not None:
-        keywords |= {name: np.sort(keywords[name])[thinned(len(keywords[name]))] for name in axes}
-        figure = gg.surface(chosen, kind, **keywords).plot()
-        fixed = ", ".join(f"{name} {text}" for name, text in inputs.items() if name not in axes)
-        figure.suptitle(f"{model} {kind}: {fixed}")
+
+    def compute(**changes: Any) -> gg.Greeks:
+        result = gg.surface(chosen, kind, **keywords | changes)
+        return result if days_a_year is None else result.in_market_units(days_a_year)
+
+    if plot is not None:  # before anything is printed, since a reader may stop at any line
+        few = {name: np.sort(keywords[name])[thinned(len(keywords[name]))] for name in axes}
+        figure = compute(**few).plot()
+        fixed = [f"{name} {text}" for name, text in inputs.items() if name not in axes]
+        figure.suptitle(
+            f"{model} {kind}: {', '.join([*fixed, 'fitted market'] if market else fixed)}"
+        )
         figures.save(figure, plot)
         remark(f"{size} drawn in {plot}")
+    if output is not None:
+        start = time.perf_counter()
+        _write(output, chosen, kind, keywords | {"units": units, "days": days_a_year}, scheduler)
+        remark(f"{size} written to {output} in {time.perf_counter() - start:.3g} s")
+    elif plot is None:
+        _show_sample(compute, keywords, axes, size)
+
+
+def _load(path: Path) -> "gg.VolSurface":
+    if path == arguments.STREAM:
+        return gg.VolSurface._from_text(sys.stdin.buffer.read(), "the standard input")
+    return gg.VolSurface.load(path)
+
+
+def _write(
+    output: Path, model: Model, kind: str, keywords: dict[str, Any], scheduler: str | None
+) -> None:
+    if output == arguments.STREAM:
+        from gpugreeks.storage import files, surfaces
+
+        files.write_csv(surfaces.planned(model, kind, keywords), sys.stdout.buffer, lambda *_: None)
+        sys.stdout.flush()
+        return
+    with progress_bar() as progress:
+        gg.write_surface(output, model, kind, scheduler=scheduler, progress=progress, **keywords)
 
 
 def _show_sample(
-    model: Model, kind: str, keywords: dict[str, Any], axes: tuple[str, str], size: str
+    compute: Callable[[], gg.Greeks], keywords: dict[str, Any], axes: tuple[str, str], size: str
 ) -> None:
     start = time.perf_counter()
-    result = gg.surface(model, kind, **keywords)
+    result = compute()
     rows, columns = (
         np.linspace(0, length - 1, min(length, most)).round().astype(int).tolist()
         for length, most in zip(result.shape, _SAMPLE, strict=True)

@@ -70,6 +70,13 @@ class Constants:
         return np.frombuffer(self.data)
 
 
+def look_up(table: Table, place: Expr) -> Expr:
+    """A constant at a whole `place` in row-major order, which differs from element to element.
+    One that is outside the table, or NaN, reads an end of it."""
+    last = size_of(table.flat) - 1
+    return node("look_up", table.flat, node("select", place > 0, node("min", last, place), 0))
+
+
 def tabulate(index: Expr, term: Expr | Table) -> Table:
     assert turns_of(index), "a table has a fixed size"
     inner = term.shape if isinstance(term, Table) else ()

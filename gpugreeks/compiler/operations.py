@@ -210,6 +210,7 @@ _LOOPS = {
         2, closes=slice(1), derivative=lambda d, f, index, term: node("tabulate", index, d(term))
     ),
     "constants": Operation(0),
+    "look_up": Operation(2, moves_with=_none, latency=4, work=4),
     # A table and some indices. Its detail is an offset, and the stride of each index.
     "element": Operation(
         None,

@@ -11,7 +11,7 @@ from gpugreeks.compiler.loops import size_of, turns_of
 
 # What every target handles as it follows a schedule, and not from its table of operations.
 STRUCTURE = frozenset(
-    {"input", "const", "constants", "element"}
+    {"input", "const", "constants", "element", "look_up"}
     | {"index", "carried", "recurrence", "last", "tabulate"}
 )
 USUAL_TURNS = 40  # of a loop whose count is known only as it runs

@@ -5,7 +5,7 @@ import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from gpugreeks.compiler.graph import Expr, variable
 from gpugreeks.compiler.memo import Memo
@@ -25,6 +25,17 @@ def public_name(name: str) -> str:
     return "kind" if name == "sign" else name
 
 
+class Supplier(Protocol):
+    """A market that gives a model some of its inputs, as functions of the strike and the expiry."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    def inputs(self, strike: Expr, expiry: Expr) -> dict[str, Expr]: ...
+
+    def description(self) -> dict[str, Any]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Definition(Memo):
     """Stored pickles give these fields by position, so a new one goes last."""
@@ -39,11 +50,13 @@ class Definition(Memo):
     token: str = field(default_factory=lambda: os.urandom(16).hex())
     # For a path-dependent model: given all inputs after a scenario, those that it changes in turn.
     follows: Callable[[Mapping[str, Expr]], Mapping[str, Expr]] | None = None
+    source: "tuple[Definition, Supplier] | None" = None  # of a model in a market; see `supplied`
 
     @functools.cached_property
     def defaults(self) -> dict[str, Any]:
         parameters = inspect.signature(self.price).parameters.values()
-        return {p.name: p.default for p in parameters if p.default is not p.empty}
+        given = (p for p in parameters if p.name in self.rules)
+        return {p.name: p.default for p in given if p.default is not p.empty}
 
     @functools.cached_property
     def arguments(self) -> tuple[str, ...]:
@@ -93,6 +106,12 @@ def recorded(definition: Definition) -> Definition:
         return definition
     across = (replace(rule, broken=Recording(rule.broken)) for rule in definition.requirements)
     return replace(definition, price=Recording(definition.price), requirements=tuple(across))
+
+
+def supplied(definition: Definition, market: Supplier) -> Definition:
+    """The model with fewer inputs. Its Greeks hold fixed what the market supplies."""
+    rules = {name: rule for name, rule in definition.rules.items() if name not in market.names}
+    return replace(definition, rules=rules, token=os.urandom(16).hex(), source=(definition, market))
 
 
 def model(

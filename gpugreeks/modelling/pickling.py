@@ -9,9 +9,10 @@ import importlib
 import pickle
 import weakref
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
-from gpugreeks.modelling.definition import Definition, recorded
+from gpugreeks.modelling.definition import Definition, Supplier, recorded, supplied
 from gpugreeks.modelling.recording import Recording
 
 _known: weakref.WeakValueDictionary[str, Definition] = weakref.WeakValueDictionary()
@@ -23,6 +24,9 @@ def register() -> None:
 
 
 def _reduce(definition: Definition) -> tuple[Any, ...]:
+    if definition.source is not None:
+        _known.setdefault(definition.token, definition)
+        return _in_a_market, (definition.token, *definition.source)
     if not isinstance(definition.price, Recording):
         return _find, (definition.price.__module__, definition.name)
     _known.setdefault(definition.token, definition)
@@ -36,9 +40,17 @@ def _find(module: str, name: str) -> Any:
 
 
 def _restore(token: str, pickled: bytes) -> Definition:
-    """Unpickles to one object per process, so that a worker compiles each kernel once."""
+    return _once(token, lambda: recorded(Definition(*pickle.loads(pickled))))
+
+
+def _in_a_market(token: str, model: Definition, market: Supplier) -> Definition:
+    return _once(token, lambda: supplied(model, market))
+
+
+def _once(token: str, make: Callable[[], Definition]) -> Definition:
+    """One object for each process, so that a worker compiles each kernel once."""
     definition = _known.get(token)
     if definition is None:
-        definition = _known.setdefault(token, recorded(Definition(*pickle.loads(pickled))))
+        definition = _known.setdefault(token, make())
         _guests.append(definition)
     return definition

@@ -3,12 +3,12 @@
 import functools
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from gpugreeks.compiler.functions import computed_as, where
-from gpugreeks.compiler.graph import Expr, as_number, node, substitute, variable
+from gpugreeks.compiler.graph import ONE, Expr, as_number, node, substitute, variable
 from gpugreeks.compiler.program import Program
-from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.definition import Definition, Supplier
 from gpugreeks.modelling.greeks import derive
 from gpugreeks.modelling.rules import Range
 
@@ -21,6 +21,10 @@ def program_of(
 
 
 def _build(definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, ...]) -> Program:
+    if definition.source is not None:
+        return _in_a_market(
+            *definition.source, inputs, functools.partial(program_of, outputs=outputs)
+        )
     given = {name: variable(name) for name in inputs}
     unusable, illegal = _tests(definition, given)
     masked = {}
@@ -34,9 +38,25 @@ def _build(definition: Definition, outputs: tuple[str, ...], inputs: tuple[str, 
 
 def breach_of(definition: Definition, which: int, inputs: tuple[str, ...]) -> Program:
     """A program whose one output is 1 where a rule across inputs is broken, and else 0."""
+    if definition.source is not None:
+        return _in_a_market(*definition.source, inputs, functools.partial(breach_of, which=which))
     given = completed(definition, {name: variable(name) for name in inputs})
     broken, never = definition.requirements[which].broken_by(given), given["sign"] < -math.inf
     return Program(definition.name, inputs, {"broken": as_number(broken)}, never, never)
+
+
+def _in_a_market(
+    model: Definition, market: Supplier, inputs: tuple[str, ...], build: Callable[..., Program]
+) -> Program:
+    """The market's formulas go in after the Greeks are derived, so that those hold them fixed."""
+    level = variable(model.first_axis) if model.first_axis in inputs else ONE
+    found = market.inputs(level, variable("expiry"))
+    names = [name for name in found if name in model.keywords]
+    whole = build(model, inputs=(*inputs, *names))
+    roots = [whole.unusable, whole.illegal, *whole.outputs.values()]
+    unusable, illegal, *values = substitute(roots, {variable(name): found[name] for name in names})
+    outputs = dict(zip(whole.outputs, values, strict=True))
+    return Program(whole.name, inputs, outputs, unusable, illegal)
 
 
 def completed(definition: Definition, given: Mapping[str, Expr]) -> dict[str, Expr]:

@@ -13,13 +13,14 @@ from gpugreeks.compiler.functions import (
     at_least,
     at_most,
     by_precision,
+    held,
     log_ratio,
     sqrt,
     where,
 )
-from gpugreeks.compiler.graph import ZERO, Expr, node
+from gpugreeks.compiler.graph import ONE, ZERO, Expr, node
 from gpugreeks.compiler.loops import root_of
-from gpugreeks.formulas.black import black, legs, tails
+from gpugreeks.formulas.black import black, legs, tails, undiscounted
 from gpugreeks.modelling.definition import Definition, Formulas
 from gpugreeks.modelling.rules import ANYTHING, FINITE, STANDARD_RULES, Requirement
 
@@ -50,11 +51,12 @@ def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> 
     return where(centred < 0, 2 * distance / total, total)
 
 
-def _improve(s: Expr, distance: Expr, value: Expr, room: Expr) -> Expr:
+def _improve(s: Expr, distance: Expr, value: Expr, room: Expr, log_scale: Expr = ZERO) -> Expr:
+    """A value too small for a float is given as `value` times e^log_scale."""
     z, reflected, mills = tails(distance, s)
     width = where(reflected, mills.outer + mills.inner, mills.difference)
     target = _ROOT_TWO_PI * where(reflected, room, value)
-    miss = log_ratio(width, target) - z * z / 2
+    miss = log_ratio(width, target) - z * z / 2 - log_scale
     # Everything is per unit of s from here, so that nothing overflows when s is tiny.
     reach = where(reflected, -width, width) * (1 / s)
     newton = -miss * reach
@@ -96,6 +98,32 @@ def solve(
 
     vol = root_of("vol", s / root, excess, lambda vol, miss: miss / Derivative(vol)(excess(vol)))
     return {"vol": node("poison", status > OK, where(flat, 0, vol)), "status": status}
+
+
+def deviation_of_mixture(level: Expr, price: Expr, weight: float, wing: Expr) -> Expr:
+    """The deviation that gives an out-of-the-money option's `price`, mixed with a small `weight` of
+    Black's at the deviation `wing`. The forward is 1 and the strike `level`. No wing is too far."""
+    exchanged, sign = undiscounted(ONE, level), where(level < 1, -1, 1)
+    smaller, per_larger = at_most(level, 1), 1 / at_least(level, 1)
+    distance = abs(exchanged.moneyness)
+    mixed = price + weight * (black(sign, exchanged, wing).price - price)
+    value = at_most(mixed / smaller, 1 - EPSILON)
+
+    z, _, mills = tails(distance, wing)
+    is_far = value < by_precision(1e-280, 1e-30)
+    start = _guess(distance, value, 1 - value, smaller * per_larger, abs(1 - level) * per_larger)
+    s = where(is_far, wing * z / sqrt(z * z - 2 * math.log(weight)), start)
+    target = where(is_far, at_least(mills.difference * (weight / _ROOT_TWO_PI), SMALLEST), value)
+    better = s
+    for _ in range(STEPS):
+        better = _improve(better, distance, target, 1 - value, where(is_far, -z * z / 2, 0))
+    s = where(is_far & (z > by_precision(1e4, 100)), s, better)  # there the start is exact enough
+
+    def excess(deviation: Expr) -> Expr:
+        return black(sign, exchanged, deviation).price - mixed
+
+    root = root_of("deviation", s, excess, lambda x, miss: miss / Derivative(x)(excess(x)))
+    return where(is_far, held(s), root)
 
 
 def solve_black76(

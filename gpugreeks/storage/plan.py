@@ -107,6 +107,8 @@ class Plan:
             for name, value in self.call.numbers.items()
             if name not in self.call.labels.dims
         }
+        if (source := self.call.definition.source) is not None:
+            inputs["market"] = source[1].description()
         return {
             "gpugreeks_format": FORMAT_VERSION,
             "gpugreeks_version": __version__,

@@ -11,6 +11,8 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import prepare_surface
 from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
+from gpugreeks.modelling.units import days_a_year
+from gpugreeks.storage.plan import Plan
 
 SUFFIXES = (".csv", ".npz", ".parquet", ".zarr")
 
@@ -31,7 +33,8 @@ def write_surface(
 
     Args:
         path: A .csv, .npz, .parquet or .zarr.
-        model, kind, **keywords: As for `surface`, but for `order` and `out`.
+        model, kind, **keywords: As for `surface`, but for `order` and `out`. With
+            `units="market"`, Greeks are per vol point, rate point and day, with `days` a year.
         chunks: For Zarr, the shape of a tile.
         scheduler: For Zarr, the address or the client of a dask.distributed cluster.
         progress: Called with the options done and the total.
@@ -43,22 +46,15 @@ def write_surface(
         (3, 2)
     """
     from gpugreeks.storage import files, store
-    from gpugreeks.storage.plan import Plan
     from gpugreeks.system import atomic
 
-    target, (inputs, options) = atomic.check_target(path, SUFFIXES), split_options(keywords)
+    target = atomic.check_target(path, SUFFIXES)
     suffix, progress = target.suffix.lower(), progress or (lambda done, total: None)
     if suffix != ".zarr" and (scheduler is not None or chunks is not None):
         raise InputError(
             "a scheduler and chunks need a .zarr output, whose tiles are separate files"
         )
-    if options.pop("out", None) is not None:
-        raise InputError("out cannot be used with write_surface")
-    definition = definition_of(model)
-    call = prepare_surface(definition, gather(definition, kind, inputs))
-    plan = Plan(call, call.settle(options))
-    if plan.settings.raising:
-        call.raise_if_illegal(plan.settings.dtype)
+    plan = planned(model, kind, keywords)
     if plan.settings.backend != AUTO and scheduler is None:
         registry.load(plan.settings.backend)
     if suffix == ".zarr":
@@ -69,3 +65,17 @@ def write_surface(
     atomic.require_disk(target, plan.cells * per_cell)
     with atomic.whole_file(target) as file:
         return files.WRITERS[suffix](plan, file, progress)
+
+
+def planned(model: Callable[..., Greeks], kind: Kind, keywords: dict[str, Any]) -> Plan:
+    definition, (inputs, options) = definition_of(model), split_options(keywords)
+    if options.pop("out", None) is not None:
+        raise InputError("out cannot be used with write_surface")
+    scale: dict[str, Any] = {"units": "natural", "days": None}
+    # A user's model may have an input of either name.
+    scale |= {n: inputs.pop(n) for n in scale if n in inputs and n not in definition.keywords}
+    call = prepare_surface(definition, gather(definition, kind, inputs))
+    plan = Plan(call, call.settle(options), days_a_year(**scale))
+    if plan.settings.raising:
+        call.raise_if_illegal(plan.settings.dtype)
+    return plan

@@ -76,7 +76,8 @@ def test_american_positions(figures):
     "moves",
     [
         "date,ABC,XYZ,ABC vol,QQQ\nd1,-5%,0.02,1%,0\nd2,0.03,-0.04,0,0\n",
-        "Day;Ticker;Spot move (%);Vol shift (bp)\nd1;ABC;-5;100\nd2;XYZ;-4,0;0\nd2;ABC;3;0\nd1;XYZ;2;0\n",
+        "Day;Ticker;Spot move (%);Vol shift (bp)\n"
+        "d1;ABC;-5;100\nd2;XYZ;-4,0;0\nd2;ABC;3;0\nd1;XYZ;2;0\n",
         "underlying,spot,vol\nXYZ,0.02,0\nXYZ,-0.04,0\nABC,-0.05,0.01\nABC,0.03,0\n",
     ],
 )

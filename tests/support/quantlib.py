@@ -39,6 +39,22 @@ def american(sign, spot, strike, expiry, vol, rate, dividend, scheme="highPrecis
     return option
 
 
+def heston(
+    sign, spot, strike, expiry, vol, rate, dividend, long_term_vol, mean_reversion, vol_of_vol,
+    correlation, finest=True,
+):  # fmt: skip
+    variance = (vol**2, mean_reversion, long_term_vol**2, vol_of_vol, correlation)
+    model = ql.HestonModel(
+        ql.HestonProcess(_curve(rate), _curve(dividend), _quote(spot), *variance)
+    )
+    engine, method = ql.AnalyticHestonEngine, ()
+    if finest:
+        method = engine.AngledContour, ql.FourierIntegration.expSinh(1e-14)
+    option = ql.VanillaOption(_payoff(sign, strike), ql.EuropeanExercise(day(expiry)))
+    option.setPricingEngine(engine(model, *method))
+    return option
+
+
 def one_by_one(inputs):
     columns = np.broadcast_arrays(*inputs.values())
     return [dict(zip(inputs, map(float, row), strict=True)) for row in zip(*columns, strict=True)]

@@ -81,6 +81,9 @@ class _Interpreter:
             for index, stride in zip(indices, strides, strict=True):
                 place += values[index].astype("int32") * stride
             values[step] = jax.lax.dynamic_index_in_dim(values[table], place, keepdims=False)
+        elif step.op == "look_up":
+            table, place = map(values.__getitem__, step.args)
+            values[step] = table[place.astype("int32")]
         else:
             details = () if step.detail is None else (step.detail,)
             values[step] = self.operations[step.op](*(values[arg] for arg in step.args), *details)

@@ -114,6 +114,9 @@ def compute(
             _branch(step, values, buffers, number)
         elif step.op == "element":
             values[step] = _element(step, values)
+        elif step.op == "look_up":
+            table, place = map(values.__getitem__, step.args)
+            values[step] = table.take(place.astype(np.intp))
         elif len(args := step.args) == 2:  # spelled out, as threads queue for the interpreter
             a, b = args
             values[step] = OPERATIONS[step.op](values[a], values[b], out=buffers.get(step))

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import polars as pl
 
 from gpugreeks.chains.dates import DATE
-from gpugreeks.chains.expected import log
 from gpugreeks.chains.files.grid import Expected, Grid, check_size
-from gpugreeks.chains.headers import header_score, ideas, roles_of, words
+from gpugreeks.chains.headers import ideas, roles_of, words
+from gpugreeks.chains.settings import log
 from gpugreeks.chains.vocabulary import KIND_NAMES
 from gpugreeks.errors import InputError
 
@@ -105,7 +105,7 @@ class _Finder:
         if keys not in self._is_contract:
             check_size(self.name, columns=len(keys))
             self.keys_seen |= dict.fromkeys(keys)
-            self._is_contract[keys] = header_score(keys, self.expected) > 0
+            self._is_contract[keys] = self.expected.header_score(keys) > 0
         return self._is_contract[keys]
 
     def _flat(self, record: Record, depth: int) -> Record:

@@ -95,6 +95,8 @@ class Statements:
     def _step(self, expr: Expr, shared: bool) -> None:
         if expr.op == "element":
             text = Text(self._at(expr.args[0], self._position(expr)))
+        elif expr.op == "look_up":
+            text = Text(self._at(expr.args[0], f"int({self.code(expr.args[1])})"))
         else:
             text = expressions.operation(expr, [self._text(arg) for arg in expr.args], self.dtype)
         if expr.op == "mills_pair":

@@ -32,6 +32,8 @@ class LoopWriter(VectorWriter):
                 self._skippable(step)
             elif step.op == "element":
                 self.values[step] = self._element(step)
+            elif step.op == "look_up":
+                self.values[step] = self._look_up(*step.args)
             elif step.args:
                 self.values[step] = self.apply(step.op, *map(self.value, step.args))
 
@@ -62,6 +64,19 @@ class LoopWriter(VectorWriter):
             return self.let(f"load {self.floats}, ptr {source}, align 16")
         source = self.let(f"getelementptr {self.element}, ptr {self._global(table)}, i64 {place}")
         return self.splat(self.element, self.let(f"load {self.element}, ptr {source}"))
+
+    def _look_up(self, table: Expr, place: Expr) -> str:
+        """Lane by lane, since not every processor has a gather."""
+        whole, vector = f"<{self.lanes} x i32>", "poison"
+        places = self.let(f"fptosi {self.floats} {self.value(place)} to {whole}")
+        for lane in range(self.lanes):
+            offset = self.let(f"extractelement {whole} {places}, i32 {lane}")
+            source = self.let(
+                f"getelementptr {self.element}, ptr {self._global(table)}, i32 {offset}"
+            )
+            number = f"{self.element} " + self.let(f"load {self.element}, ptr {source}")
+            vector = self.let(f"insertelement {self.floats} {vector}, {number}, i32 {lane}")
+        return vector
 
     def _global(self, table: Expr) -> str:
         if table not in self._constants:

@@ -1,0 +1,103 @@
+"""gpugreeks fit"""
+
+import dataclasses
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import gpugreeks as gg
+from gpugreeks.cli import arguments, tables
+from gpugreeks.cli.chain_options import ChainOptions, with_chain_options
+from gpugreeks.cli.terminal import print_table
+from gpugreeks.errors import InputError, require
+from gpugreeks.plots import figures
+
+if TYPE_CHECKING:
+    from gpugreeks.chains.standard import Chain
+
+_PANEL = "Choosing rows"
+
+
+@with_chain_options
+def fit(
+    source: ChainOptions,
+    *,
+    output: Annotated[
+        Path | None, arguments.option("FILE", "A .json; - prints it.", None, "-o", "--output")
+    ] = None,
+    plot: Annotated[
+        Path | None, arguments.option("FILE", "A .png, .svg or .pdf of smiles and densities.")
+    ] = None,
+    underlying: Annotated[
+        str | None, arguments.option("NAME", "Keeps this one's quotes.", _PANEL)
+    ] = None,
+    quoted: Annotated[
+        str | None, arguments.option("WHEN", "Keeps this date's, or this time's in UTC.", _PANEL)
+    ] = None,
+) -> None:
+    """Fit a vol surface without arbitrage to a file of quotes."""
+    require("scipy", "fit")
+    from gpugreeks.chains.summary import log_contracts
+    from gpugreeks.fitting import file, interface
+
+    output = tables.check_output(output, source.file, suffixes=file.SUFFIXES)
+    plot, assumed = figures.check_path(plot), source.assumptions()
+    chain = _chosen_rows(source.read(), underlying, quoted)
+    log_contracts(chain.table, chain.table["spot"], assumed.exercise)
+    if source.dividend is None:  # which leaves the forwards to the calls and puts
+        assumed = assumed._replace(dividend=None)
+    surface = interface.fit(chain, assumed)
+    if output is not None and output != arguments.STREAM:
+        surface.save(output)
+    if plot is not None:
+        figures.save(surface.plot(), plot)
+    if output == arguments.STREAM:
+        print(surface._as_text(), end="")
+    _print_expiries(surface, sys.stderr if output == arguments.STREAM else sys.stdout)
+
+
+def _chosen_rows(chain: "Chain", underlying: str | None, quoted: str | None) -> "Chain":
+    import polars as pl
+
+    from gpugreeks.chains.symbols import family
+
+    table = chain.table
+    if underlying is not None:
+        names = family(table["underlying_name"])
+        table = _keep(
+            table,
+            names,
+            (names == underlying) | (table["underlying_name"] == underlying),
+            f"--underlying {underlying}",
+        )
+    if quoted is not None:
+        days = table["quote_date"].cast(pl.String)
+        times = table["quote_time"].dt.strftime("%Y-%m-%d %H:%M:%S").fill_null(days)
+        wanted = quoted.replace("T", " ")
+        is_chosen = times.str.starts_with(wanted) if ":" in wanted else days == wanted
+        table = _keep(table, times, is_chosen, f"--quoted {quoted}")
+    return dataclasses.replace(chain, table=table)
+
+
+def _keep(table: Any, values: Any, is_chosen: Any, asked: str) -> Any:
+    if not is_chosen.any():
+        listed = ", ".join(values.drop_nulls().unique().sort().head(12)) or "none"
+        raise InputError(f"{asked} matches no row; the file has {listed}")
+    return table.filter(is_chosen)
+
+
+def _print_expiries(surface: "gg.VolSurface", file: Any) -> None:
+    def percent(share: float | None) -> float | None:
+        return None if share is None else round(100 * share, 2)
+
+    rows = (
+        [date, years, forward, percent(vol), float(count), percent(inside), why and "left out"]
+        for date, years, forward, vol, count, inside, why in surface.expiries.iter_rows()
+    )
+    print_table(["expiry", "years", "forward", "ATM vol, %", "quotes", "inside, %", ""], rows, file)
+    inside = surface.quotes["inside"].drop_nulls().to_numpy()
+    if len(inside):
+        print(f"{inside.mean():.1%} of {len(inside):,} quotes are inside their spreads", file=file)
+    else:
+        miss = abs(surface.quotes["fitted_vol"] - surface.quotes["vol"]).to_numpy().mean()
+        print(f"there are no spreads; the mean miss is {100 * miss:.2g} vol points", file=file)

@@ -1,0 +1,89 @@
+"""An option for each input of a model."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, TypeAlias
+
+from gpugreeks.api.call import input_names
+from gpugreeks.cli import arguments
+from gpugreeks.cli.arguments import option_name
+from gpugreeks.errors import InputError
+from gpugreeks.modelling.definition import Definition
+from gpugreeks.modelling.documentation import meanings
+from gpugreeks.modelling.rules import Choice
+
+Command: TypeAlias = Callable[..., None]
+
+_SHARED = {
+    "price": "The option's price.",
+    "spot": "The underlying's price.",
+    "strike": "The strike.",
+    "expiry": "Years to expiry, or such as 30d, 2w or 6m.",
+    "vol": "Volatility: 0.25 or 25%.",
+    "rate": "Continuously compounded: 0.04 or 4%.",
+    "dividend": "Continuous yield; 0 by default.",
+    "carry": "Rate less dividend, instead of --dividend.",
+}
+
+
+def _label(definition: Definition) -> str:
+    return definition.name.removesuffix("_vol").replace("_", "-")
+
+
+def _described(definitions: Sequence[Definition]) -> dict[str, Any]:
+    taken = {name for definition in definitions for name in definition.keywords}
+    options = {
+        n: arguments.option("X", text, "The contract") for n, text in _SHARED.items() if n in taken
+    }
+    for definition in definitions:
+        for name, text in meanings(definition).items():
+            rule = definition.rule(name)
+            if isinstance(rule, Choice):
+                text += f" One of {', '.join(rule.codes).replace('_', '-')}."
+            if name in definition.defaults:
+                text += f" {definition.defaults[name]:g} by default."
+            panel = f"For --model {_label(definition)}"
+            options.setdefault(name, arguments.option("X", text.replace("`", ""), panel))
+    return options
+
+
+def with_inputs(definitions: Sequence[Definition]) -> Callable[[Command], Command]:
+    """Gives a command an option for each input of any of these, gathered into its `inputs`."""
+    options = _described(definitions)
+    added = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, x]
+        )
+        for name, x in options.items()
+    ]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> None:
+            texts = {name: given.pop(name) for name in options}
+            command(inputs={name: x for name, x in texts.items() if x is not None}, **given)
+
+        kind, _, *rest = inspect.signature(command).parameters.values()
+        return arguments.with_parameters(wrapper, [kind, *added, *rest])
+
+    return decorate
+
+
+def read(
+    definition: Definition, texts: dict[str, str], grids: tuple[str, ...] = (), label: str = ""
+) -> dict[str, Any]:
+    label, takes = label or _label(definition), definition.keywords
+    if foreign := [name for name in texts if name not in takes]:
+        listed = " ".join(map(option_name, takes))
+        raise InputError(f"{label} has no {option_name(foreign[0])}; it takes {listed}")
+    if absent := [n for n in definition.arguments if n not in {**definition.defaults, **texts}]:
+        raise InputError(f"{label} needs {' and '.join(map(option_name, absent))}")
+    input_names(definition, tuple(texts))
+
+    def value(name: str, text: str) -> Any:
+        if isinstance(definition.rule(name), Choice):
+            return text.replace("-", "_")
+        return arguments.grid(name, text) if name in grids else arguments.number(name, text)
+
+    return {name: value(name, text) for name, text in texts.items()}

@@ -1,0 +1,114 @@
+"""A fit as JSON."""
+
+import dataclasses
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gpugreeks.errors import InputError
+from gpugreeks.fitting.grid import Grid
+from gpugreeks.fitting.table import MarketTable
+from gpugreeks.system.atomic import check_target, whole_file
+from gpugreeks.version import __version__
+
+FORMAT_VERSION = 1
+SUFFIXES = (".json",)
+
+Records: TypeAlias = Mapping[str, Mapping[str, Sequence[Any]]]  # tables, by their columns
+
+_PRICES = ("quote", "quote_bid", "quote_ask", "fitted_price")
+_VOLS = ("vol", "bid_vol", "ask_vol", "fitted_vol")
+COLUMNS: dict[str, dict[str, type]] = {
+    "expiries": {
+        "expiry_date": str,
+        **dict.fromkeys(("expiry", "forward", "vol_at_the_money"), float),
+        "quotes": int,
+        "inside": float,
+        "left_out": str,
+    },
+    "quotes": {
+        "kind": str,
+        "strike": float,
+        "expiry_date": str,
+        **dict.fromkeys(("expiry", *_PRICES, *_VOLS), float),
+        "inside": bool,
+    },
+}
+_ARRAYS = ("times", "forwards", "rates", "time_values")
+
+
+def as_text(table: MarketTable, records: Records) -> str:
+    document = {
+        "gpugreeks_format": FORMAT_VERSION,
+        "gpugreeks_version": __version__,
+        "holds": "vol_surface",
+        "checksum": _checksum(table),
+        "spot": table.spot,
+        "wing_vol": table.wing_vol,
+        "grid": dataclasses.asdict(table.grid),
+        "expiries": records["expiries"],
+        **{name: getattr(table, name).tolist() for name in _ARRAYS},
+        "quotes": records["quotes"],
+    }
+    lines = (
+        f"{json.dumps(name)}: {json.dumps(x, allow_nan=False)}" for name, x in document.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _checksum(table: MarketTable) -> str:
+    numbers = [[table.spot, table.wing_vol, *dataclasses.astuple(table.grid)]]
+    numbers += [getattr(table, name) for name in _ARRAYS]
+    return hashlib.sha256(b"".join(np.asarray(x, "<f8").tobytes() for x in numbers)).hexdigest()
+
+
+def write(path: str | os.PathLike[str], text: str) -> None:
+    with whole_file(check_target(path, SUFFIXES)) as file:
+        file.write(text.encode())
+
+
+def from_text(text: str | bytes, name: str) -> tuple[MarketTable, Records]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is damaged, or is not JSON: {error}") from None
+    if not isinstance(document, dict) or document.get("holds") != "vol_surface":
+        raise InputError(f"{name} is not a vol surface: `gpugreeks fit -o` writes one")
+    if (version := document.get("gpugreeks_format")) != FORMAT_VERSION:
+        raise InputError(
+            f"{name} has format version {version}, and this gpugreeks reads {FORMAT_VERSION}: "
+            "upgrade it"
+        )
+    try:
+        sizes = document["grid"]
+        table = MarketTable(
+            float(document["spot"]),
+            float(document["wing_vol"]),
+            Grid(float(sizes["scale"]), float(sizes["step"]), int(sizes["reach"])),
+            *(np.array(document[key], float) for key in _ARRAYS),
+        )
+        records = {key: _columns(document[key], kinds) for key, kinds in COLUMNS.items()}
+        with np.errstate(all="ignore"):
+            fault = table.fault()
+        if fault is None and document["checksum"] != _checksum(table):
+            fault = "its numbers are not those that were saved"
+    except KeyError as error:
+        fault = f"it lacks {error}"
+    except (TypeError, ValueError, OverflowError) as error:
+        fault = str(error)
+    if fault is not None:
+        raise InputError(f"{name} is damaged: {fault}")
+    return table, records
+
+
+def _columns(found: Any, kinds: Mapping[str, type]) -> dict[str, list[Any]]:
+    columns = {
+        name: [x if x is None else kind(x) for x in found[name]] for name, kind in kinds.items()
+    }
+    if len(set(map(len, columns.values()))) > 1:
+        raise ValueError("its columns differ in length")
+    return columns

@@ -1,0 +1,57 @@
+"""The public function for fitting."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from gpugreeks.api.options import Values
+from gpugreeks.arrays.library import HostArray
+from gpugreeks.chains import interface as chains
+from gpugreeks.chains.settings import Assumptions, Settings
+from gpugreeks.errors import require
+from gpugreeks.fitting.surface import VolSurface
+
+if TYPE_CHECKING:
+    from gpugreeks.chains.standard import Chain
+
+
+def fit_vol_surface(
+    chain: Any,
+    *,
+    rate: Values,
+    dividend: Values = None,
+    exercise: Literal["american", "european"] | None = None,
+) -> VolSurface:
+    """A smooth surface without arbitrage, through the spreads of a chain's out-of-the-money quotes.
+
+    Args:
+        chain: From `price_chain` or `read_chain`, with one underlying and one quote time.
+        rate: A continuously compounded decimal: one number, or one for each row.
+        dividend: Likewise. Without it, forwards are those that the chain was priced with, or else
+            are implied by its calls and puts.
+        exercise: By default that with which the chain was priced, or the file's own.
+
+    Example:
+        >>> import polars as pl
+        >>> strike, contract = np.arange(80, 125, 5), dict(spot=100, expiry=1, rate=0.04)
+        >>> price = gg.bsm("put", strike=strike, vol=0.4 - strike / 500, **contract).price
+        >>> quotes = dict(type="put", strike=strike, years=1, bid=price - 0.01, ask=price + 0.01)
+        >>> chain = gg.price_chain(pl.DataFrame(quotes), spot=100, rate=0.04)
+        >>> print(f"{gg.fit_vol_surface(chain, rate=0.04).vol(97.5, 1):.3f}")
+        0.205
+    """
+    require("scipy", "fit")
+    require("polars", "fit")
+    from gpugreeks.chains.pricing import unpriced
+
+    rate, dividend = chains.by_label(rate, chain), chains.by_label(dividend, chain)
+    table, forward = unpriced(chains.to_polars(chain))
+    assumed = Assumptions(rate, dividend, exercise=exercise)
+    return fit(chains.adopt(table, Settings()), assumed, forward if dividend is None else None)
+
+
+def fit(chain: "Chain", assumed: Assumptions, forward: HostArray | None = None) -> VolSurface:
+    require("scipy", "fit")
+    from gpugreeks.fitting.fit import fit_quotes
+    from gpugreeks.fitting.quotes import quotes_of
+
+    chains.warn_of_percentages(assumed)
+    return fit_quotes(quotes_of(chain, assumed, forward))
