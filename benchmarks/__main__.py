@@ -14,6 +14,8 @@ SECTIONS = {
     "layouts": "surfaces",
     "models": "surfaces",
     "american": "against_quantlib",
+    "heston": "against_quantlib",
+    "fit": "fits",
     "risk": "books",
     "under_jax": "surfaces",
     "accuracy": "accuracy",
@@ -24,6 +26,7 @@ SECTIONS = {
     "chains": "scale",
 }
 PEERS = {"numpy", "scipy", "numba", "pyvolr", "quantforge", "opengreeks", "fast-vollib", "quantlib"}
+PEERS |= {"volsurface", "polars"}
 
 
 def main(chosen: list[str]) -> None:

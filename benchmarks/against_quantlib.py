@@ -102,3 +102,8 @@ def american() -> None:
     require_agreement("QuantLib", {"vol": theirs()}, {"vol": ours()[: len(few)]}, 1e-2)
     sides = {"QuantLib": (theirs, len(few)), "gpugreeks": (ours, CONTRACTS)}
     _report("american: implied vol", sides)
+
+
+def heston() -> None:
+    law = {"long_term_vol": 0.25, "mean_reversion": 2.0, "vol_of_vol": 0.6, "correlation": -0.7}
+    _prices(gg.heston, functools.partial(quantlib.heston, finest=False), 1e-8, **law)

@@ -79,6 +79,10 @@ def test_every_link_leads_somewhere(page):
     [
         ("bachelier.py", "contracts, seed 0): ok"),
         ("check_your_greeks.py", "FAILED: vega\n"),
+        (
+            "calibrate_heston.py",
+            "0.2500, mean_reversion 1.5000, vol_of_vol 0.6000, correlation -0.7",
+        ),
         ("fit_a_smile.py", "level 0.2200, skew -0.0400, curvature 0.0150"),
     ],
 )

@@ -8,11 +8,13 @@ from gpugreeks.api.results import Greeks
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.models import american as american_model
 from gpugreeks.models import asian_geometric as asian_geometric_model
+from gpugreeks.models import asian_geometric_discrete as discrete_model
 from gpugreeks.models import asset_or_nothing as asset_or_nothing_model
 from gpugreeks.models import barrier as barrier_model
 from gpugreeks.models import black76 as black76_model
 from gpugreeks.models import bsm as bsm_model
 from gpugreeks.models import cash_or_nothing as cash_or_nothing_model
+from gpugreeks.models import heston as heston_model
 from gpugreeks.models import lookback_floating as lookback_floating_model
 from gpugreeks.models import merton_jump as merton_jump_model
 
@@ -79,6 +81,36 @@ class _Jumps(Protocol):
     ) -> Greeks: ...
 
 
+class _Heston(Protocol):
+    def __call__(
+        self,
+        kind: Kind,
+        *,
+        spot: Values,
+        strike: Values,
+        long_term_vol: Values,
+        mean_reversion: Values,
+        vol_of_vol: Values,
+        correlation: Values,
+        **rest: Unpack[_Yields],
+    ) -> Greeks: ...
+
+
+class _Fixings(Protocol):
+    def __call__(
+        self,
+        kind: Kind,
+        *,
+        spot: Values,
+        strike: Values,
+        fixings: Values,
+        interval: Values,
+        past_fixings: Values = 0,
+        past_average: Values = 1,
+        **rest: Unpack[_Yields],
+    ) -> Greeks: ...
+
+
 MODELS: dict[str, Model] = {}
 
 
@@ -89,9 +121,11 @@ def _export(definition: Definition) -> Model:
 bsm: _Vanilla = _export(bsm_model.bsm)
 american: _Vanilla = _export(american_model.american)
 asian_geometric: _Vanilla = _export(asian_geometric_model.asian_geometric)
+asian_geometric_discrete: _Fixings = _export(discrete_model.asian_geometric_discrete)
 black76: _OnForward = _export(black76_model.black76)
 cash_or_nothing: _Digital = _export(cash_or_nothing_model.cash_or_nothing)
 asset_or_nothing: _Vanilla = _export(asset_or_nothing_model.asset_or_nothing)
 barrier: _Barrier = _export(barrier_model.barrier)
 lookback_floating: _Lookback = _export(lookback_floating_model.lookback_floating)
 merton_jump: _Jumps = _export(merton_jump_model.merton_jump)
+heston: _Heston = _export(heston_model.heston)

@@ -96,7 +96,11 @@ def names(text: str | None) -> list[str] | None:
 def number(name: str, text: str, *, warn: bool = True) -> float:
     digits = text.strip().removesuffix("%")
     percent = digits != text.strip()
-    if name == "expiry" and re.fullmatch(r"[\d.]+[hdwmy]", digits.lower()) and not percent:
+    if (
+        name in ("expiry", "interval")
+        and re.fullmatch(r"[\d.]+[hdwmy]", digits.lower())
+        and not percent
+    ):
         top, bottom = _YEARS_IN[digits[-1].lower()]
         return number(name, digits[:-1]) * top / bottom
     try:

@@ -48,6 +48,19 @@ def sqrt(x: Operand) -> Expr:
     return node("sqrt", x)
 
 
+def sin(x: Operand) -> Expr:
+    return node("sin", x)
+
+
+def cos(x: Operand) -> Expr:
+    return node("cos", x)
+
+
+def angle(y: Operand, x: Operand) -> Expr:
+    """Of the point (x, y), which is not the origin, from -π to π."""
+    return node("angle", y, x)
+
+
 def npdf(x: Operand, log_scale: Operand = 0) -> Expr:
     """The standard normal density times e^log_scale, finite even where that factor is not."""
     return node("npdf", x, log_scale)
@@ -139,6 +152,11 @@ def held(x: Expr) -> Expr:
     return node("held", x)
 
 
+def one_of(case: Expr, count: int) -> Expr:
+    """`case`, which is a whole number below `count`. Cells of one case can then share work."""
+    return node("one_of", case, detail=count)
+
+
 NUMPY_NAMES: dict[str, Callable[..., Expr]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -153,6 +171,7 @@ NUMPY_NAMES: dict[str, Callable[..., Expr]] = {
     "equal": operator.eq,
     "not_equal": operator.ne,
     "square": lambda x: x * x,
+    "rint": nearest_whole,
     "ndtr": ncdf,
     **{f.__name__: f for f in (exp, expm1, log, log1p, sqrt, erfc, power)},
     **{f.__name__: f for f in (where, maximum, minimum)},

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpugreeks.compiler.branches import branched
+from gpugreeks.compiler.cases import shared_by_case
 from gpugreeks.compiler.graph import Expr, lock, node, walk
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.schedule import Step
@@ -22,6 +23,7 @@ class Lowered:
     unusable: Expr
     illegal: Expr
     names: dict[Expr, str]
+    cases: dict[Expr, int]
 
     @property
     def roots(self) -> list[Expr]:
@@ -38,7 +40,8 @@ class Lowered:
 
     def staged(self, axes_of_input: Mapping[str, int]) -> "Staged":
         outputs = self.unmasked()
-        stages = Stages([self.illegal, self.unusable, *(x.value for x in outputs)], axes_of_input)
+        roots = [self.illegal, self.unusable, *(x.value for x in outputs)]
+        stages = Stages(shared_by_case(roots, self.cases, axes_of_input), axes_of_input)
         illegal, unusable, *values = stages.roots
         usual, rare = stages.cells_for([unusable, *values])
         outputs = [Output(value, x.is_masked) for value, x in zip(values, outputs, strict=True)]
@@ -68,7 +71,7 @@ def lower(program: Program, dtype: str, native: Collection[str]) -> Lowered:
     with lock:
         outputs = {name: lowering(expr) for name, expr in program.outputs.items()}
         unusable, illegal = lowering(program.unusable), lowering(program.illegal)
-    return Lowered(outputs, unusable, illegal, lowering.names)
+    return Lowered(outputs, unusable, illegal, lowering.names, lowering.cases)
 
 
 class Lowering:
@@ -78,6 +81,7 @@ class Lowering:
         self.dtype, self.native, self.textbook = dtype, native, textbook
         self.done: dict[Expr, Expr] = {}
         self.names: dict[Expr, str] = {}
+        self.cases: dict[Expr, int] = {}
         self._either_order: dict[tuple[str, frozenset[int]], Expr] = {}
 
     def __call__(self, root: Expr) -> Expr:
@@ -99,7 +103,9 @@ class Lowering:
         if not args:
             return expr
         if expr.operation.stands_for is not None:
-            if expr.detail is not None:
+            if expr.op == "one_of":
+                self.cases[args[0]] = expr.detail
+            elif expr.detail is not None:
                 self.names.setdefault(args[0], expr.detail)
             return args[0]
         new = node(expr.op, *args, detail=expr.detail)

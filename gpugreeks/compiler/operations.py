@@ -8,8 +8,8 @@ import math
 import operator
 from collections.abc import Sequence
 
-from gpugreeks.compiler import derivative, identities, special, tails
-from gpugreeks.compiler.functions import exp, fma, npdf, times, where
+from gpugreeks.compiler import circular, derivative, identities, special, tails
+from gpugreeks.compiler.functions import cos, exp, fma, npdf, sin, times, where
 from gpugreeks.compiler.graph import ZERO, Expr, Operation, node
 
 
@@ -147,6 +147,18 @@ _FUNCTIONS = {
         expansion=special.expand_log_ratio,
         work=30,
     ),
+    "sin": Operation(
+        1, derivative=lambda d, f, a: cos(a) * d(a), expansion=circular.expand_sin, work=15
+    ),
+    "cos": Operation(
+        1, derivative=lambda d, f, a: -sin(a) * d(a), expansion=circular.expand_cos, work=15
+    ),
+    "angle": Operation(
+        2,
+        derivative=lambda d, f, y, x: (x * d(y) - y * d(x)) * (1 / (x * x + y * y)),
+        expansion=circular.expand_angle,
+        work=40,
+    ),
     "npdf": Operation(
         2,
         derivative=lambda d, f, x, log_scale: times(f, d(log_scale) - times(x, d(x))),
@@ -229,6 +241,7 @@ _ANNOTATIONS = {
         moves_with=_none,
         stands_for=lambda dtype, textbook: 0,
     ),
+    "one_of": Operation(1, moves_with=_none, stands_for=lambda dtype, textbook: 0),
     "by_precision": Operation(
         2, moves_with=_none, stands_for=lambda dtype, textbook: 0 if dtype == "float64" else 1
     ),

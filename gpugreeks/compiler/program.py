@@ -61,9 +61,9 @@ class Program(Memo):
         return self.cached(Program._work, axes)
 
     def _work(self, axes: tuple[int, ...]) -> list[int]:
-        stage_of = axes_of_all(
-            list(self.outputs.values()), dict(zip(self.inputs, axes, strict=True))
-        )
+        cases = (expr for expr in walk(self.outputs.values()) if expr.op == "one_of")
+        by_name = dict(zip(self.inputs, axes, strict=True))
+        stage_of = axes_of_all(list(self.outputs.values()), by_name, cases)
         work = [1] * (CELL + 1)
         for expr, operations in self._work_of_nodes.items():
             work[stage_of[expr]] += operations

@@ -49,11 +49,17 @@ class Stages:
         return [e for e in read if self.axes[e] == axes and e.op not in ("const", "constants")]
 
 
-def axes_of_all(roots: Sequence[Expr], axes_of_input: Mapping[str, int]) -> dict[Expr, int]:
+def axes_of_all(
+    roots: Sequence[Expr], axes_of_input: Mapping[str, int], fixed: Iterable[Expr] = ()
+) -> dict[Expr, int]:
+    """As if those in `fixed` were scalars."""
+    fixed = set(fixed)
     axes: dict[Expr, int] = {}
     for expr in walk(roots):
         own = axes_of_input[expr.detail] if expr.op == "input" else SCALAR
         axes[expr] = functools.reduce(operator.or_, (axes[arg] for arg in expr.args), own)
+        if expr in fixed:
+            axes[expr] = SCALAR
     return axes
 
 

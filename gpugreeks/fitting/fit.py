@@ -19,7 +19,10 @@ from gpugreeks.fitting.surface import VolSurface
 from gpugreeks.fitting.table import MarketTable
 
 LONGEST = 100  # years
-_WILD_MISS, _WILD_VOL = 3, 0.05  # half-spreads and a share of the vol, for half of the quotes
+_WILD_MISS, _WILD_SHARE = (
+    3,
+    0.05,
+)  # half-spreads, and a share of the price, for a third of the quotes
 _LOOKED_AHEAD = 3  # expiries
 
 
@@ -94,7 +97,7 @@ def _with_ceilings(expiry: Expiry, later: Sequence[Expiry]) -> Bands:
 def _is_wild(expiry: Expiry, misses: HostArray) -> bool:
     _, low, high = expiry.bands
     relative = abs(misses) * np.log(high[low > 0] / low[low > 0]) / 2
-    return bool(np.mean((abs(misses) > _WILD_MISS) & (relative > _WILD_VOL)) > 0.5)
+    return bool(np.mean((abs(misses) > _WILD_MISS) & (relative > _WILD_SHARE)) > 1 / 3)
 
 
 def _beyond(grid: Grid, start: HostArray, last: Expiry) -> Iterator[tuple[float, HostArray]]:

@@ -9,6 +9,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 
 class _Rule(abc.ABC):
     """NaN is missing data: it neither keeps a rule nor breaks it."""
@@ -94,6 +96,15 @@ class _Kind(Choice):
 
     def kept_by(self, x: Any) -> Any:
         return abs(x) == 1
+
+
+class Count(Range):
+    @property
+    def text(self) -> str:
+        return super().text.replace("finite and", "a whole number")
+
+    def kept_by(self, x: Any) -> Any:
+        return super().kept_by(x) & (np.rint(x) == x)
 
 
 class _Anything(Range):

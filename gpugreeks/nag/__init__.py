@@ -14,6 +14,7 @@ from gpugreeks.api import catalogue
 from gpugreeks.api.implied import implied_vol
 from gpugreeks.modelling.greeks import OUTPUTS
 from gpugreeks.nag.documentation import documented
+from gpugreeks.nag.heston import HESTON
 from gpugreeks.nag.rules import NagError, nag_surface, option_sign
 
 __all__ = [
@@ -27,6 +28,8 @@ __all__ = [
     "opt_binary_con_price",
     "opt_bsm_greeks",
     "opt_bsm_price",
+    "opt_heston_greeks",
+    "opt_heston_price",
     "opt_imp_vol",
     "opt_jumpdiff_merton_greeks",
     "opt_jumpdiff_merton_price",
@@ -38,6 +41,7 @@ _Array: TypeAlias = NDArray[Any]
 _Arrays: TypeAlias = tuple[_Array, ...]
 _PRICE = ("price",)
 _WITHOUT_CRHO = tuple(name for name in OUTPUTS if name != "crho")
+_OF_HESTON = tuple(name for name in _WITHOUT_CRHO if name != "colour")
 
 # fmt: off
 
@@ -238,6 +242,37 @@ def opt_jumpdiff_merton_greeks(
         20.67
     """
     return nag_surface(catalogue.merton_jump, _WITHOUT_CRHO, **locals())
+
+
+@documented
+def opt_heston_price(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigmav: float, kappa: float, corr: float,
+    var0: float, eta: float, grisk: float, r: float, q: float, order: str = "C",
+) -> _Array:
+    """s30na: Heston's price.
+
+    Example:
+        >>> p = gg.nag.opt_heston_price("C", [100], 100, [0.5], 0.225, 2, 0, 0.01, 0.01, 1, 0.05, 0)
+        >>> print(f"{p[0, 0]:.4f}")
+        4.0851
+    """
+    return nag_surface(HESTON, _PRICE, **locals())[0]
+
+
+@documented
+def opt_heston_greeks(
+    calput: str, x: ArrayLike, s: float, t: ArrayLike, sigmav: float, kappa: float, corr: float,
+    var0: float, eta: float, grisk: float, r: float, q: float, order: str = "C",
+) -> _Arrays:
+    """s30nb: Heston's price and Greeks, without crho and colour. The vol Greeks are by `var0`.
+
+    Example:
+        >>> p, delta, gamma, vega, *rest = gg.nag.opt_heston_greeks(
+        ...     "C", [100], 100, [1], 0.5751, 1.5768, -0.5711, 0.0175, 0.0398, 1, 0.025, 0)
+        >>> print(f"{p[0, 0]:.4f} {vega[0, 0]:.4f}")
+        7.2743 52.5461
+    """
+    return nag_surface(HESTON, _OF_HESTON, **locals())
 
 
 # fmt: on

@@ -21,6 +21,12 @@ _MEANINGS = {
     "b": "The cost of carry, as a continuously compounded decimal.",
     "lamda": "Jumps a year.",
     "jvol": "The jumps' share of the variance.",
+    "sigmav": "The volatility of the variance.",
+    "kappa": "The speed of the variance's mean reversion, a year.",
+    "corr": "The correlation of the variance with the spot.",
+    "var0": "Today's variance.",
+    "eta": "The long-term variance.",
+    "grisk": "The aversion to risk, from 0 to 1; at 1, `kappa` and `eta` are used as they are.",
     "order": '"C" for row-major m × n outputs, or "F" for column-major ones.',
 }
 

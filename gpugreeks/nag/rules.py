@@ -14,6 +14,7 @@ from gpugreeks.api.surface import surface
 from gpugreeks.arrays import to_host
 from gpugreeks.errors import IllegalValue, InputError
 from gpugreeks.modelling.rules import FINITE, NON_NEGATIVE, POSITIVE, Range
+from gpugreeks.nag.heston import HESTON
 
 
 class NagError(InputError):
@@ -51,7 +52,15 @@ _ARGUMENTS = {
     "b": _Argument(("carry",), FINITE),
     "lamda": _Argument(("jump_intensity",), POSITIVE),
     "jvol": _Argument(("jump_fraction",), Range(at_least=0, below=1)),
+    "sigmav": _Argument(("noise",), POSITIVE),
+    "kappa": _Argument(("reversion",), POSITIVE),
+    "corr": _Argument(("correlation",), Range(at_least=-1, at_most=1)),
+    "var0": _Argument(("vol",), NON_NEGATIVE),
+    "eta": _Argument(("long_term",), POSITIVE),
+    "grisk": _Argument(("aversion",), Range(at_least=0, at_most=1)),
 }
+# NAG's own examples for Heston's model have negative rates.
+_FOR_HESTON = {"r": _Argument(("rate",), FINITE), "q": _Argument(("dividend",), FINITE)}
 _BARRIER_TYPES = {"DI": "down_in", "DO": "down_out", "UI": "up_in", "UO": "up_out"}
 
 
@@ -66,8 +75,7 @@ def option_sign(calput: object) -> int:
     return int(_choice("calput", calput, {"C": 1, "P": -1}))
 
 
-def _checked(name: str, value: Any) -> Any:
-    argument = _ARGUMENTS[name]
+def _checked(name: str, value: Any, argument: _Argument) -> Any:
     try:
         numbers = np.ma.filled(to_host(convert(name, value, FINITE)).astype(float), np.nan)
     except InputError as error:
@@ -91,12 +99,13 @@ def nag_surface(
 ) -> tuple[NDArray[Any], ...]:
     sign, layout = option_sign(calput), _choice("order", order, {"C": "C", "F": "F"})
     inputs, spelling = {}, {}
+    arguments = _ARGUMENTS | _FOR_HESTON if model is HESTON else _ARGUMENTS
     if "btype" in given:
         inputs["barrier_type"] = _choice("btype", given.pop("btype"), _BARRIER_TYPES)
     for name, value in given.items():
         names = _ARGUMENTS[name].names
         own = next((n for n in names if n in definition_of(model).rules), names[0])
-        inputs[own], spelling[own] = _checked(name, value), name
+        inputs[own], spelling[own] = _checked(name, value, arguments[name]), name
     try:
         result = surface(model, sign, **inputs, order=layout, outputs=outputs)
     except IllegalValue as error:  # a rule across inputs

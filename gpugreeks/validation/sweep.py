@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpugreeks.errors import InputError
 from gpugreeks.modelling.definition import Definition
-from gpugreeks.modelling.rules import Choice, Range
+from gpugreeks.modelling.rules import Choice, Count, Range
 
 _TWO_HOURS = 2 / (24 * 365)
 _DRAWS_PER_CONTRACT = 16
@@ -36,6 +36,8 @@ def sweep(definition: Definition, count: int, seed: int) -> dict[str, NDArray[An
             drawn[name] = market[name]
         else:
             drawn[name] = random.uniform(*(rule.typical or _within(rule)), size)
+        if isinstance(rule, Count):
+            drawn[name] = drawn[name].round()
 
     broken = [definition.rule(name).broken_by(values) for name, values in drawn.items()]
     broken += [rule.broken_by(definition.complete(drawn)) for rule in definition.requirements]

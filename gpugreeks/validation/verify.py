@@ -16,7 +16,7 @@ from gpugreeks.backends import registry
 from gpugreeks.errors import InputError
 from gpugreeks.modelling.definition import Definition, public_name
 from gpugreeks.modelling.greeks import OUTPUTS
-from gpugreeks.modelling.rules import Choice
+from gpugreeks.modelling.rules import Choice, Count
 from gpugreeks.validation.autodiff import checked_call, inputs_of, reference_outputs, with_carry
 from gpugreeks.validation.report import Report, Worst
 from gpugreeks.validation.sweep import sweep
@@ -150,7 +150,7 @@ def _reference(
     for name, values in contracts.items():
         shakes = random.uniform(-_SHAKE, _SHAKE, (1 + _SHAKES, len(values)))
         shakes[0] = 0
-        if isinstance(inputs_of(model).rule(name), Choice):
+        if isinstance(inputs_of(model).rule(name), Choice | Count):
             shakes[:] = 0
         shaken[name] = (values * (1 + shakes)).ravel()
     found = reference_outputs(model, shaken, outputs)

@@ -15,7 +15,7 @@ import gpugreeks as gg
 from gpugreeks.backends import placement
 from gpugreeks.books import book as blocks
 from gpugreeks.books import lazy
-from tests.support.contracts import EXTRAS, inputs_for, table
+from tests.support.contracts import EVERY_MODEL, inputs_for, table
 
 EVERYTHING = ("pnl", *gg.OUTPUTS)
 GRID = {"spot": np.linspace(-0.04, 0.2, 9)[:, None], "vol": np.linspace(-0.05, 0.09, 8), "days": 3}
@@ -65,7 +65,7 @@ def test_it_agrees_with_broadcasting(backend, moves):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", [name for name in EXTRAS if name != "bsm"])
+@pytest.mark.parametrize("model", [name for name in EVERY_MODEL if name != "bsm"])
 def test_so_does_every_model(backend, model):
     options = {"backend": backend, "outputs": ["pnl", "delta"]}
     assert_like_broadcasting(getattr(gg, model), book(12, model), GRID, **options)

@@ -18,7 +18,7 @@ from gpugreeks.api.model import Model
 from gpugreeks.models import bsm
 from tests.support import oracle
 from tests.support.chain import as_text, stacked
-from tests.support.contracts import EXTRAS, environment, inputs_for, python_command
+from tests.support.contracts import EVERY_MODEL, environment, inputs_for, python_command
 
 PUT = "price put --spot 55 --strike 60 --expiry 0.7 --vol 0.3 --rate 0.1"
 SURFACE = "surface call --spot 100 --strike 50:150:11 --expiry 0.5,1,2 --vol 25% --rate 0.04"
@@ -32,7 +32,7 @@ def test_price(run):
     assert float(at_kink["gamma"]) == np.inf
 
 
-@pytest.mark.parametrize("model", EXTRAS)
+@pytest.mark.parametrize("model", EVERY_MODEL)
 def test_every_model_has_its_options(run, model):
     options = " ".join(f"--{name} {x}" for name, x in inputs_for(model).items())
     printed = run(f"price call --json --outputs price --model {model} {options}".replace("_", "-"))

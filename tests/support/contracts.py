@@ -26,13 +26,18 @@ EXTRAS = {
     "merton_jump": {"jump_intensity": 2.0, "jump_fraction": 0.3},
 }
 CLOSED_FORMS = list(EXTRAS)  # those that the oracle has
+EVERY_MODEL = EXTRAS | {
+    "american": {},
+    "asian_geometric_discrete": {"fixings": 4.0, "interval": 0.01},
+    "heston": {"long_term_vol": 0.3, "mean_reversion": 2.0, "vol_of_vol": 0.7, "correlation": -0.6},
+}
 
 
 def inputs_for(model, **changes):
     """An everyday call for any built-in model."""
     definition = getattr(gg, model).definition
     takes = {*definition.arguments, *["dividend"] * definition.has_carry}
-    return {name: x for name, x in (ONE | EXTRAS[model] | changes).items() if name in takes}
+    return {name: x for name, x in (ONE | EVERY_MODEL[model] | changes).items() if name in takes}
 
 
 def grid(rows, columns):

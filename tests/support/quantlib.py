@@ -55,6 +55,19 @@ def heston(
     return option
 
 
+def discrete_asian(
+    sign, spot, strike, expiry, vol, rate, dividend, fixings, interval, past_fixings, past_average
+):
+    days = [day(expiry - k * interval) for k in reversed(range(fixings))]
+    product, exercise = float(past_average**past_fixings), ql.EuropeanExercise(day(expiry))
+    option = ql.DiscreteAveragingAsianOption(
+        ql.Average.Geometric, product, past_fixings, days, _payoff(sign, strike), exercise
+    )
+    market = lognormal(spot, vol, rate, dividend)
+    option.setPricingEngine(ql.AnalyticDiscreteGeometricAveragePriceAsianEngine(market))
+    return option
+
+
 def one_by_one(inputs):
     columns = np.broadcast_arrays(*inputs.values())
     return [dict(zip(inputs, map(float, row), strict=True)) for row in zip(*columns, strict=True)]

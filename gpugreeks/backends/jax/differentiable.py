@@ -14,6 +14,7 @@ import jax.numpy as jnp
 from jax.custom_derivatives import SymbolicZero
 
 from gpugreeks.backends.jax.graph import BASIC_OPERATIONS, interpret
+from gpugreeks.compiler.cases import shared_by_case
 from gpugreeks.compiler.graph import Expr, lock, walk
 from gpugreeks.compiler.lowering import Lowering
 from gpugreeks.compiler.program import Partial, Program
@@ -28,6 +29,11 @@ _WHOLE_FUNCTIONS = ("computed_as", "npdf", "ncdf")
 _LONG = 30  # operations
 
 
+def _axes_of(array: Any) -> int:
+    """A bit for each axis that it varies along."""
+    return sum(1 << k for k, length in enumerate(array.shape[::-1]) if length > 1)
+
+
 class Differentiable:
     def __init__(self, program: Program, dtype: str) -> None:
         self.program, self.dtype = program, dtype
@@ -39,6 +45,8 @@ class Differentiable:
         with lock:
             lowered = [self.lower(root) for root in roots]
             kept = self._worth_keeping(roots, lowered)
+        axes = dict(zip(self.program.inputs, map(_axes_of, inputs), strict=True))
+        lowered = shared_by_case(lowered, self.lower.cases, axes)
         cast = [x.astype(self.dtype) for x in inputs]
         named = dict(zip(self.program.inputs, cast, strict=True))
         return interpret(lowered, named, self.dtype, OPERATIONS, kept)

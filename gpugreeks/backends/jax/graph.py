@@ -40,6 +40,9 @@ BASIC_OPERATIONS: dict[str, Callable[..., Any]] = {
     "expm1": jnp.expm1,
     "log": jnp.log,
     "log1p": jnp.log1p,
+    "sin": jnp.sin,
+    "cos": jnp.cos,
+    "angle": jnp.arctan2,
 }
 
 
