@@ -23,6 +23,7 @@ SECTIONS = {
     "in_memory": "scale",
     "on_disk": "scale",
     "lazy_sum": "scale",
+    "polars": "queries",
     "chains": "scale",
 }
 PEERS = {"numpy", "scipy", "numba", "pyvolr", "quantforge", "opengreeks", "fast-vollib", "quantlib"}

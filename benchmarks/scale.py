@@ -1,9 +1,6 @@
 """Time and peak memory as jobs grow. Each runs in a process of its own; this needs Linux."""
 
-import json
 import shutil
-import subprocess
-import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,29 +9,9 @@ import numpy as np
 import polars as pl
 
 import gpugreeks as gg
-from benchmarks.timing import print_table, race, report
+from benchmarks.timing import measure_process, print_table, race, report
 from benchmarks.workloads import book, grid
 from gpugreeks.system.machine import free_memory, usable_cores
-
-_CHILD = """
-import json, re, time, gpugreeks as gg
-from benchmarks.workloads import grid
-{warm_up}
-times = []
-for _ in range({runs}):
-    start = time.perf_counter()
-    {work}
-    times.append(time.perf_counter() - start)
-peak = re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]
-print(json.dumps([min(times), int(peak) * 1024 / 1e6]))
-"""
-
-
-def _measure(work: str, warm_up: str, runs: int = 1) -> tuple[float, float]:
-    """Seconds, and the process's peak megabytes."""
-    code = _CHILD.format(work=work, warm_up=warm_up, runs=runs)
-    seconds, peak = json.loads(subprocess.check_output([sys.executable, "-c", code]))
-    return seconds, peak
 
 
 def _outputs_that_fit(cells: int, room: float) -> tuple[str, ...]:
@@ -44,10 +21,12 @@ def _outputs_that_fit(cells: int, room: float) -> tuple[str, ...]:
 def in_memory() -> None:
     outputs, rows = _outputs_that_fit(10**8, free_memory()), []
     call = f"gg.surface(gg.bsm, 'call', outputs={outputs}, **grid({{}}, 2500), out={{}})".format
-    _, idle = _measure("pass", call(2, None))
+    _, idle = measure_process("pass", call(2, None))
     for strikes in (4000, 40_000):
-        fresh, peak = _measure(call(strikes, None), call(2, None), runs=4)
-        reused, _ = _measure(call(strikes, "first"), f"first = {call(strikes, None)}", runs=8)
+        fresh, peak = measure_process(call(strikes, None), call(2, None), runs=4)
+        reused, _ = measure_process(
+            call(strikes, "first"), f"first = {call(strikes, None)}", runs=8
+        )
         cells = strikes * 2500
         beyond = peak - idle - 8 * len(outputs) * cells / 1e6
         rows.append((f"{cells:,}", reused / cells * 1e9, fresh / cells * 1e9, beyond))
@@ -68,7 +47,7 @@ def on_disk() -> None:
             outputs = _outputs_that_fit(50_000 * 3000, shutil.disk_usage(folder).free)
             arguments = f"'{folder}/s.{suffix}', gg.bsm, 'call', outputs={outputs}"
             call = f"gg.write_surface({arguments}, **grid({{}}, 3000))".format
-            seconds, peak = _measure(call(strikes), call(64))
+            seconds, peak = measure_process(call(strikes), call(64))
         rows.append((suffix, f"{strikes:,} × 3,000", seconds, seconds / strikes / 3000 * 1e9, peak))
     headers = ["format", "surface", "seconds", "ns per option", "peak MB"]
     print_table(f"To disk, {len(outputs)} outputs", headers, rows)
@@ -119,6 +98,6 @@ def chains() -> None:
         _write_chain(Path(folder, "1000.csv"), 1000)
         for size in (100_000, 1_000_000):
             _write_chain(Path(folder, f"{size}.csv"), size)
-            seconds, peak = _measure(call(size), call(1000))
+            seconds, peak = measure_process(call(size), call(1000))
             rows.append((f"{size:,}", seconds, seconds / size * 1e6, peak))
     print_table("A chain, from CSV to CSV", ["rows", "seconds", "µs per row", "peak MB"], rows)

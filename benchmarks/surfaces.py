@@ -82,7 +82,7 @@ def models() -> None:
         gg.cash_or_nothing: {"payout": 1.0},
         gg.asset_or_nothing: {},
         gg.lookback_floating: {"extreme": np.linspace(50, 100, 2000)},
-        gg.barrier: {"barrier": 80.0, "barrier_type": "down_out", "rebate": 1.0},
+        gg.barrier: {"barrier": 80.0, "barrier_type": "down_out"},
         gg.merton_jump: {"jump_intensity": 1.0, "jump_fraction": 0.25},
     }
     rows: list[tuple[str, float, float, float]] = []

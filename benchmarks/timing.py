@@ -1,5 +1,8 @@
 """Timing, checking and printing, for every benchmark."""
 
+import json
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -32,7 +35,8 @@ def require_agreement(
 ) -> None:
     """Relative to each output's largest value, since the peers lose the tails."""
     for name, values in theirs.items():
-        error = np.max(abs(np.asarray(values) - ours[name])) / np.max(abs(ours[name]))
+        own = np.asarray(ours[name])
+        error = np.max(abs(np.asarray(values) - own)) / np.max(abs(own))
         if not error <= tolerance:
             raise SystemExit(f"{side} disagrees on {name} by {error:.1e}: no timing would be fair")
 
@@ -54,3 +58,24 @@ def report(title: str, seconds: Mapping[str, float], options: int) -> dict[str, 
     rows = [(name, t / options * 1e9, t / first) for name, t in seconds.items()]
     print_table(title, ["side", "ns per option", "× the first"], rows)
     return {name: nanoseconds for name, nanoseconds, _ in rows}
+
+
+_CHILD = """
+import json, re, time, gpugreeks as gg
+from benchmarks.workloads import grid
+{warm_up}
+times = []
+for _ in range({runs}):
+    start = time.perf_counter()
+    {work}
+    times.append(time.perf_counter() - start)
+peak = re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]
+print(json.dumps([min(times), int(peak) * 1024 / 1e6]))
+"""
+
+
+def measure_process(work: str, warm_up: str, runs: int = 1) -> tuple[float, float]:
+    """Seconds, and the process's peak megabytes."""
+    code = _CHILD.format(work=work, warm_up=warm_up, runs=runs)
+    seconds, peak = json.loads(subprocess.check_output([sys.executable, "-c", code]))
+    return seconds, peak

@@ -5,6 +5,8 @@
     options.py                         settles the options
     running.py, out.py                 choose a backend, check `out`, and run
     lazy.py                            leaves that to tiles that run later
+    symbolic.py                        or to a query
+    gradients.py                       runs it, and hands PyTorch the derivatives
     diagnosis.py                       names the culprit, if an input was illegal
     results.py, display.py             wrap the outputs, and print them
 

@@ -31,6 +31,7 @@ class Call:
     shape: Shape
     labels: Labels
     library: Library  # of the arrays that are not on the host, if there are any
+    tracked: dict[str, Array]  # the inputs whose library must be given their gradients
 
     def settle(self, options: Mapping[str, Any], order: str = "C") -> Settings:
         return settle(options, self.definition.outputs, self.dtype_of_inputs(), order)
@@ -38,6 +39,10 @@ class Call:
     def dtype_of_inputs(self) -> str:
         """float32 only if every array of numbers is."""
         found = "float64"
+        if self.library.is_symbolic:  # a query's types are not known yet
+            return found
+        if self.tracked and not self.arrays:
+            return "float32" if all(x.itemsize == 4 for x in self.tracked.values()) else found
         for name, array in self.arrays.items():
             if not isinstance(self.definition.rule(name), Choice):
                 if array.dtype.kind == "f" and array.dtype.itemsize == 4:
@@ -95,10 +100,21 @@ def prepare(definition: Definition, given: dict[str, Values]) -> Call:
         for name, value in given.items()
     }
     arrays = {name: value for name, value in numbers.items() if type(value) is not float}
-    shape = broadcast(arrays)
+    library = library_of_all(arrays)
+    shape = () if library.is_symbolic else broadcast(arrays)
     if not labels.covers(shape):
         raise InputError("an unlabelled input has more axes than the labelled ones: label it too")
-    return Call(definition, given, numbers, arrays, shape, labels, library_of_all(arrays))
+    return Call(definition, given, numbers, arrays, shape, labels, library, tracked_among(given))
+
+
+def refuse_symbols(given: Mapping[str, Values], what: str) -> None:
+    for name, value in given.items():
+        if (library := library_of(value)).is_symbolic:
+            raise InputError(f"{public_name(name)} is a {library.name}: {what} needs its values")
+
+
+def tracked_among(given: Mapping[str, Values]) -> dict[str, Array]:
+    return {name: value for name, value in given.items() if library_of(value).attaches_gradients}
 
 
 def as_numbers(definition: Definition, name: str, value: Values) -> float | Array:

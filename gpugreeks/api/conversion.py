@@ -41,8 +41,10 @@ def convert(name: str, value: Values, rule: Rule) -> float | Array:
         array = library.adopt(value, words=words)
     except ValueError as error:
         raise InputError(f"{name} is not a rectangular array: {error}") from None
-    if library.is_lazy and words:  # each tile decodes its own
+    if library.is_symbolic or (library.is_lazy and words):  # each tile decodes its own
         return array
+    if library.attaches_gradients:
+        library = library_of(array)
     if library is HOST and (array.dtype.kind == "O" or (words and array.dtype.kind in "SUT")):
         array = _decode(name, array, rule)
     if isinstance(rule, Choice) and array.dtype.kind == "b":

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from types import MappingProxyType
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from gpugreeks.api.call import gather, prepare
 from gpugreeks.api.catalogue import american, black76, bsm
@@ -13,8 +13,8 @@ from gpugreeks.api.evaluation import evaluate
 from gpugreeks.api.model import definition_of
 from gpugreeks.api.options import BackendName, Kind, Values
 from gpugreeks.api.results import Greeks, Result, output
-from gpugreeks.arrays import library_of, scope_of
-from gpugreeks.arrays.library import Array, HostArray
+from gpugreeks.arrays import library_of
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.errors import InputError
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.solvers import implied_vol as solver
@@ -35,10 +35,6 @@ def solver_of(model: object) -> Definition:
     return found
 
 
-def _reasons(status: HostArray) -> HostArray:
-    return np.asarray(np.array(solver.REASONS)[status])
-
-
 class ImpliedVol(Result):
     """`vol`, and for each element a `status` code whose name is its `reason`.
 
@@ -55,15 +51,15 @@ class ImpliedVol(Result):
     status = output("status")
 
     @property
-    def reason(self) -> Array:
+    def reason(self) -> NDArray[np.str_]:
         """One of "ok", "below_intrinsic", "above_maximum", "expired", "missing", "at_intrinsic"."""
         status = self._arrays()["status"]
-        names = library_of(status).map_on_host(_reasons, status)
-        return self._labels.wrap("reason", names if names.ndim else str(names))
+        names = library_of(status).words_for(status, solver.REASONS, "reason")
+        return cast("NDArray[np.str_]", self._labels.wrap("reason", names))
 
     def _columns(self) -> dict[str, HostArray]:
         columns = super()._columns()
-        return columns | {"reason": _reasons(columns["status"])}
+        return columns | {"reason": np.take(solver.REASONS, columns["status"])}
 
 
 def implied_vol(
@@ -114,6 +110,5 @@ def implied_vol(
     options = {"backend": backend, "dtype": dtype, "errors": errors, "threads": threads}
     computed = evaluate(call, call.settle(options))
     values = dict(computed.values.items())
-    with scope_of(values["status"]):
-        values["status"] = values["status"].astype("int8")
+    values["status"] = library_of(values["vol"]).cast(values["status"], "int8")
     return ImpliedVol(values, computed.backend, call.labels)

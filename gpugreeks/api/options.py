@@ -33,6 +33,38 @@ class Options(TypedDict, total=False):
     threads: int | None
 
 
+class Inputs(TypedDict, total=False):
+    """Those of any built-in model, so that a type checker can catch a misspelt one."""
+
+    spot: Values
+    forward: Values
+    strike: Values
+    expiry: Values
+    vol: Values
+    rate: Values
+    dividend: Values
+    carry: Values
+    payout: Values
+    barrier: Values
+    barrier_type: Values
+    rebate: Values
+    extreme: Values
+    jump_intensity: Values
+    jump_fraction: Values
+    long_term_vol: Values
+    mean_reversion: Values
+    vol_of_vol: Values
+    correlation: Values
+    fixings: Values
+    interval: Values
+    past_fixings: Values
+    past_average: Values
+
+
+class Keywords(Inputs, Options):
+    pass
+
+
 OPTION_NAMES = frozenset(Options.__annotations__)
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Collection, ItemsView, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from gpugreeks.api import display
 from gpugreeks.api.options import check_outputs
@@ -13,6 +13,7 @@ from gpugreeks.arrays import (
     pandas,
     polars,
     scope_of,
+    torch,
     xarray,
 )
 from gpugreeks.arrays.labels import NO_LABELS, Labels, shape_of
@@ -21,8 +22,19 @@ from gpugreeks.errors import InputError
 from gpugreeks.modelling.greeks import ALIASES
 from gpugreeks.modelling.units import check_days, market_scale, short_unit_of
 
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    import polars as pl
+    import xarray as xr
 
-class Result(Mapping[str, Array]):
+    class Output(np.ndarray[Any, np.dtype[np.float64]]):
+        """To a type checker: a NumPy array, or else one of its inputs' library."""
+
+        def __getattr__(self, name: str) -> Any: ...
+
+
+class Result(Mapping[str, "Output"]):
     """A read-only mapping from name to array, whose names are attributes too."""
 
     __slots__ = ("_backend", "_days", "_labels", "_values", "_wait")
@@ -46,11 +58,12 @@ class Result(Mapping[str, Array]):
     @property
     def shape(self) -> Shape:
         """The shape of each output."""
-        return shape_of(self._values)
+        return () if library_for(self._backend).is_symbolic else shape_of(self._values)
 
-    def __getitem__(self, name: str) -> Array:
+    def __getitem__(self, name: str) -> "Output":
         name = ALIASES.get(name, name)
-        return self._labels.wrap(name, self._values[name])
+        values: Output = self._labels.wrap(name, self._values[name])
+        return values
 
     def items(self) -> ItemsView[str, Array]:
         return super().items() if self._labels.as_xarray else self._values.items()
@@ -71,10 +84,22 @@ class Result(Mapping[str, Array]):
         values = {name: library_of(x).for_pickle(x) for name, x in self._arrays().items()}
         return type(self), (values, self._backend, labels_on_host(self._labels), self._days)
 
-    def __repr__(self) -> str:
+    @property
+    def _title(self) -> str:
         units = "" if self._days is None else f", in market units ({self._days:g} days a year)"
-        title = f"{type(self).__name__} from {self._backend}{units}"
-        return display.describe(title, self._arrays(), self._WORDS)
+        return f"{type(self).__name__} from {self._backend}{units}"
+
+    def __repr__(self) -> str:
+        if library_for(self._backend).is_symbolic:
+            return f"{self._title}\n  expressions: {', '.join(self)}"
+        return display.describe(self._title, self._arrays(), self._WORDS)
+
+    def _repr_html_(self) -> str | None:
+        if library_for(self._backend).is_symbolic:
+            return None
+        return display.as_html(
+            self._title, self._arrays(), self._WORDS, labels_on_host(self._labels)
+        )
 
     def _arrays(self) -> dict[str, Array]:
         """The outputs without labels, and safe to use: a GPU may still be making them."""
@@ -99,32 +124,46 @@ class Result(Mapping[str, Array]):
         labels = dataclasses.replace(labels_on_host(self._labels), as_xarray=False)
         return type(self)(plain, self._backend, labels, self._days)
 
+    def to_torch(self) -> Self:
+        """The same result in PyTorch's tensors, which share its memory where they can."""
+        values = self.to_numpy()._values if library_for(self._backend).is_lazy else self._arrays()
+        tensors = {name: torch.to_tensor(array) for name, array in values.items()}
+        labels = dataclasses.replace(self._labels, as_xarray=False)
+        return type(self)(tensors, self._backend, labels, self._days)
+
     def _columns(self) -> dict[str, HostArray]:
         return dict(self.to_numpy()._values)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pd.DataFrame":
         """A DataFrame with a row per element, and the index of any pandas inputs."""
         return pandas.to_frame(self._columns(), labels_on_host(self._labels))
 
-    def to_polars(self) -> Any:
+    def to_polars(self) -> "pl.DataFrame":
         """A DataFrame with a row per element."""
         return polars.to_frame(self._columns(), labels_on_host(self._labels))
 
-    def to_xarray(self) -> Any:
+    def to_xarray(self) -> "xr.Dataset":
         """A Dataset. A lazy result stays lazy."""
         values = self._arrays() if library_for(self._backend).is_lazy else self._columns()
         return xarray.to_dataset(values, labels_on_host(self._labels))
 
 
-def output(name: str) -> Any:
-    def get(self: Result) -> Any:
-        try:
-            return self[name]
-        except KeyError:
-            have = ", ".join(self)
-            raise AttributeError(f"{name} was not among the outputs asked for: {have}") from None
+class output:
+    """An output as an attribute."""
 
-    return property(get)
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, result: Result | None, owner: type | None = None) -> "Output":
+        if result is None:
+            return self  # type: ignore[return-value]
+        try:
+            return result[self.name]
+        except KeyError:
+            have = ", ".join(result)
+            raise AttributeError(
+                f"{self.name} was not among the outputs asked for: {have}"
+            ) from None
 
 
 class Greeks(Result):

@@ -1,12 +1,12 @@
 """Strike × expiry surfaces."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Unpack, overload
 
 from gpugreeks.api import evaluation
-from gpugreeks.api.call import Call, as_numbers, library_of_all
-from gpugreeks.api.model import definition_of
-from gpugreeks.api.options import Kind, Values, check_word
+from gpugreeks.api.call import Call, as_numbers, library_of_all, refuse_symbols, tracked_among
+from gpugreeks.api.model import Model, definition_of
+from gpugreeks.api.options import Keywords, Kind, Values, check_word
 from gpugreeks.api.results import Greeks
 from gpugreeks.arrays import labeller_of, library_of, to_host, unlabelled
 from gpugreeks.arrays.labels import Axis, Labels
@@ -15,6 +15,19 @@ from gpugreeks.errors import InputError, warn
 from gpugreeks.modelling.definition import Definition, public_name
 
 
+@overload
+def surface(
+    model: Model, kind: Kind, *, order: str = "C", chunks: Any = None, **keywords: Any
+) -> Greeks: ...
+@overload
+def surface(
+    model: Callable[..., Greeks],
+    kind: Kind,
+    *,
+    order: str = "C",
+    chunks: Any = None,
+    **keywords: Unpack[Keywords],
+) -> Greeks: ...
 def surface(
     model: Callable[..., Greeks],
     kind: Kind,
@@ -46,6 +59,7 @@ def surface(
 
 
 def prepare_surface(definition: Definition, given: dict[str, Values]) -> Call:
+    refuse_symbols(given, "a surface")
     down = definition.first_axis
     rows, columns = (
         _axis(definition, down, given[down]),
@@ -68,7 +82,8 @@ def prepare_surface(definition: Definition, given: dict[str, Values]) -> Call:
     arrays = {name: value for name, value in numbers.items() if type(value) is not float}
     ticks = {name: library_of(axis).snapshot(axis) for name, axis in axes.items()}
     labels = Labels(tuple(axes), ticks)
-    return Call(definition, given | axes, numbers, arrays, shape, labels, library_of_all(arrays))
+    library, tracked = library_of_all(arrays), tracked_among(given)
+    return Call(definition, given | axes, numbers, arrays, shape, labels, library, tracked)
 
 
 def _axis(definition: Definition, name: str, value: Values) -> Array:

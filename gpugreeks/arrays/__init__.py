@@ -1,7 +1,7 @@
 """An adapter for each array library, so that nothing else need know one from another.
 
-A `Library` holds numbers: NumPy, CuPy, JAX, Dask. A `Labeller` puts labels on them: pandas, xarray.
-No adapter imports its library before a value or a method of the caller's asks for it.
+A `Library` holds numbers: NumPy, CuPy, JAX, Dask, PyTorch, Polars. A `Labeller` puts labels on
+them: pandas, xarray. No adapter imports its library before the caller's value or method needs it.
 """
 
 import contextlib
@@ -13,10 +13,12 @@ from gpugreeks.arrays.jax import JAX
 from gpugreeks.arrays.labels import NO_LABELS, Labeller, Labels
 from gpugreeks.arrays.library import HOST, PLAIN_TYPES, Array, HostArray, Library
 from gpugreeks.arrays.pandas import PANDAS
+from gpugreeks.arrays.polars import POLARS
+from gpugreeks.arrays.torch import TORCH
 from gpugreeks.arrays.xarray import XARRAY
 from gpugreeks.errors import InputError
 
-LIBRARIES = (JAX, DASK, CUPY)  # a value that none of them claims is the host's
+LIBRARIES = (JAX, DASK, POLARS, TORCH, CUPY)  # a value that none of them claims is the host's
 LABELLERS = (XARRAY, PANDAS)
 
 _by_type: dict[type, Library] = dict.fromkeys(PLAIN_TYPES, HOST)

@@ -1,9 +1,10 @@
 """What gpugreeks asks of an array library."""
 
 import contextlib
+import functools
 import sys
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +15,21 @@ Array: TypeAlias = Any  # of any library; they share no type
 HostArray: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, ...]
 Wait: TypeAlias = Callable[[], None]
+# From a batch of columns, and the names of some outputs, to those.
+BatchFunction: TypeAlias = Callable[
+    [dict[str, HostArray], tuple[str, ...]], Mapping[str, HostArray]
+]
 
 PLAIN_TYPES = (float, int, str, list, tuple, np.ndarray, np.float64, np.float32)
+
+
+class Piece(NamedTuple):
+    """Some rows of a computation. None stands for all the rows of an array."""
+
+    # Outputs' derivatives in each cell, given each output's name and the inputs to go by.
+    compute: Callable[[Sequence[tuple[str, tuple[int, ...]]]], list[Array]]
+    input_rows: list[HostArray | None]  # that it reads, of each input
+    output_rows: HostArray | None = None  # that each of its rows is added to
 
 
 def is_a(value: object, module: str, name: str) -> bool:
@@ -33,6 +47,8 @@ class Library:
     backend: str | None = None  # that "auto" runs its arrays on; None leaves the choice open
     is_lazy = False
     is_writable = True
+    is_symbolic = False  # whether its values are parts of a query; if so, it has `defer`
+    attaches_gradients = False  # if so, it has `attach`
 
     # Recognising
 
@@ -54,8 +70,8 @@ class Library:
             return np.from_dlpack(value)
         return np.asarray(value, object if words and isinstance(value, list | tuple) else None)
 
-    def lift(self, value: float | Array) -> Array:
-        """A number or a host array, as one that can be stacked with its own."""
+    def lift(self, value: float | Array, like: Array) -> Array:
+        """A number or a host array, as one that can be stacked with `like`, which is its own."""
         return self.functions.asarray(value)
 
     def as_column(self, array: Array) -> Array:
@@ -108,6 +124,34 @@ class Library:
         """Hears that its backend has made a result. It may return what to call before the arrays
         are next used."""
         return None
+
+    def cast(self, array: Array, dtype: str) -> Array:
+        with self.scope(array):
+            return array.astype(dtype)
+
+    def words_for(self, codes: Array, words: Sequence[str], name: str) -> Array:
+        """An output of that name, with the word for each code."""
+        found = self.map_on_host(functools.partial(np.take, np.array(words)), codes)
+        return found if found.ndim else str(found)
+
+    def defer(
+        self,
+        function: BatchFunction,
+        inputs: Mapping[str, Array],
+        outputs: Sequence[str],
+        dtype: str,
+    ) -> Mapping[str, Array]:
+        """The outputs, as parts of a query that will call `function`."""
+        raise NotImplementedError
+
+    def attach(
+        self,
+        values: Mapping[str, Array],
+        inputs: Sequence[Array],
+        pieces: Callable[[], Iterable[Piece]],
+    ) -> dict[str, Array]:
+        """`values` as its own arrays, which know their derivatives by `inputs`."""
+        raise NotImplementedError
 
     # Writing and comparing
 

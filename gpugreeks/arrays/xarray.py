@@ -1,7 +1,7 @@
 """xarray's DataArrays, which broadcast by the names of their dimensions."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from gpugreeks.arrays import pandas
 from gpugreeks.arrays.labels import Axis, Labeller, Labels, shape_of
 from gpugreeks.arrays.library import Array, is_a
 from gpugreeks.errors import InputError, require
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Xarray(Labeller):
@@ -62,8 +65,11 @@ def _along(array: Any, dims: tuple[Hashable, ...]) -> Array:
     return data[(..., *(slice(None) if dim in array.dims else None for dim in dims))]
 
 
-def to_dataset(values: Mapping[str, Array], labels: Labels) -> Any:
-    xarray, shape = require("xarray", "tables"), shape_of(values)
+def to_dataset(values: Mapping[str, Array], labels: Labels) -> "xr.Dataset":
+    require("xarray", "tables")
+    import xarray
+
+    shape = shape_of(values)
     if labels.index_for(shape) is not None:
         return xarray.Dataset(pandas.to_frame(values, labels))
     dims = labels.dims_for(shape)

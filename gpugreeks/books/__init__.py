@@ -4,6 +4,7 @@
     groups.py               which sum each position joins
     revaluation.py          the program: one position in one scenario
     book.py, lazy.py        its sums, now or on Dask
+    gradients.py            their derivatives, for PyTorch
     diagnosis.py            names the row that could not be valued
 
 These are for the command, and need the `tables` extra:

@@ -85,7 +85,7 @@ def revalue(
     required = library.backend if settings.backend == AUTO else settings.backend
     backend = placement.cpu() if required is None else registry.load(required)
     repays_gpu = required is None and (whole.repays_gpu if whole else book.repays_gpu(settings))
-    inputs, axes = _laid_out(book, backend)
+    inputs, axes = laid_out(book, backend)
     dtype = backend.precision(settings.dtype, inputs, insist=settings.dtype_was_asked)
     if backend.library is HOST:
         sums = Job(program, [], (book.groups, book.moves.count), dtype)
@@ -119,7 +119,7 @@ def revalue(
     return Computed(in_pairs(book.blocks, sum_of, add_sums), ran_on)
 
 
-def _laid_out(book: Book, backend: Backend) -> tuple[list[Array], tuple[int, ...]]:
+def laid_out(book: Book, backend: Backend) -> tuple[list[Array], tuple[int, ...]]:
     """The inputs where the backend can read them, and their axes."""
     inputs, axes = [], []
     for place, value in enumerate(book.numbers):

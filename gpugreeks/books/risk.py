@@ -3,18 +3,19 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, Unpack, overload
 
 from numpy.typing import DTypeLike
 
-from gpugreeks.api.call import gather, prepare
-from gpugreeks.api.model import definition_of
-from gpugreeks.api.options import BackendName, Kind, Values, settle
+from gpugreeks.api.call import gather, prepare, refuse_symbols, tracked_among
+from gpugreeks.api.model import Model, definition_of
+from gpugreeks.api.options import BackendName, Inputs, Kind, Values, settle
 from gpugreeks.api.results import Greeks, output
 from gpugreeks.arrays import library_of, scope_of, strip_labels
 from gpugreeks.arrays.labels import Labels
 from gpugreeks.arrays.library import HostArray, Shape
 from gpugreeks.books.book import Book, revalue
+from gpugreeks.books.gradients import with_gradients
 from gpugreeks.books.groups import Groups, groups_of
 from gpugreeks.books.lazy import revalue_lazily
 from gpugreeks.books.scenarios import Scenarios, moves_of
@@ -45,6 +46,22 @@ class Risk(Greeks):
         return self._labels.coords.get("group")
 
 
+class _Keywords(Inputs, total=False):
+    quantity: Values
+    scenarios: Scenarios | Mapping[Any, Scenarios] | None
+    by: Values
+    outputs: str | Iterable[str] | None
+    backend: BackendName | str | None
+    dtype: DTypeLike | None
+    errors: Literal["raise", "nan"]
+    threads: int | None
+    progress: Callable[[int, int], object] | None
+
+
+@overload
+def risk(model: Model, kind: Kind, **keywords: Any) -> Risk: ...
+@overload
+def risk(model: Callable[..., Greeks], kind: Kind, **keywords: Unpack[_Keywords]) -> Risk: ...
 def risk(
     model: Callable[..., Greeks],
     kind: Kind,
@@ -88,19 +105,28 @@ def risk(
     if taken := _OWN_KEYWORDS & set(definition.keywords):
         raise InputError(f"risk has its own {min(taken)}: rename that input of {definition.name}")
     given = gather(definition, kind, inputs) | {"quantity": quantity}
+    refuse_symbols(given | {"by": by}, "a book")
     aligned, _ = strip_labels({public_name(name): x for name, x in given.items()} | {"by": by})
     call = prepare(definition, {name: aligned[public_name(name)] for name in given})
     groups = groups_of(aligned["by"])
     moves = moves_of(scenarios, groups.keys)
+    tracked = _by_place(call.numbers, call.tracked, 0)
+    tracked |= _by_place(moves.values, tracked_among(moves.values), len(call.numbers))
+    plain = {name: library_of(x).adopt(x) for name, x in tracked_among(moves.values).items()}
+    moves = moves._replace(values=moves.values | plain)
     book = Book(call, _for_each_position(groups, call.shape), groups.count, moves)
 
     known, wanted = ("pnl", *definition.outputs), DEFAULT_OUTPUTS if outputs is None else outputs
     options = {"backend": backend, "dtype": dtype, "errors": errors, "threads": threads}
     settings = settle(options | {"outputs": wanted}, known, call.dtype_of_inputs())
     if book.library.is_lazy or library_of(book.codes).is_lazy:
+        if tracked:
+            raise InputError("an input requires grad, so the result cannot be lazy")
         computed = revalue_lazily(book, settings)
     else:
         computed = revalue(book, settings, _counter(progress, len(book.codes) * moves.count))
+    if tracked:
+        computed = with_gradients(book, settings, computed, tracked)
 
     shape, labels = moves.shape, moves.labels
     if groups.names is not None:
@@ -109,6 +135,10 @@ def risk(
     with scope_of(next(iter(computed.values.values()))):
         values = {name: sums.reshape(shape)[()] for name, sums in computed.values.items()}
     return Risk(values, computed.backend, labels)
+
+
+def _by_place(names: Iterable[str], some: Mapping[str, Any], first: int) -> dict[int, Any]:
+    return {place: some[name] for place, name in enumerate(names, first) if name in some}
 
 
 def _for_each_position(groups: Groups, shape: Shape) -> Any:

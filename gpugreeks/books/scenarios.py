@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpugreeks.api.call import broadcast, library_of_all
+from gpugreeks.api.call import broadcast, library_of_all, refuse_symbols
 from gpugreeks.api.conversion import convert
 from gpugreeks.api.options import Values
 from gpugreeks.arrays import library_of, strip_labels, to_host
@@ -38,6 +38,7 @@ class Scenarios:
         self, *, spot: Values = 0.0, vol: Values = 0.0, rate: Values = 0.0, days: Values = 0.0
     ) -> None:
         plain, labels = strip_labels({"spot": spot, "vol": vol, "rate": rate, "days": days})
+        refuse_symbols(plain, "a scenario")
         self._moves = {name: _checked(name, value) for name, value in plain.items()}
         self.spot, self.vol, self.rate, self.days = self._moves.values()
         self.shape = broadcast({n: x for n, x in self._moves.items() if type(x) is not float})
@@ -75,13 +76,15 @@ class Scenarios:
 
 def _checked(name: str, value: Values) -> float | Array:
     move, rule = convert(name, value, FINITE), _RULES[name]
-    if library_of(move).is_tracked(move):
+    if library_of(move).is_tracked(move):  # it has no values yet
         return move
     move = dense(to_host(move), "float64").reshape(np.shape(move)).copy()
     if not (kept := rule.kept_by(move)).all():
         index = tuple(map(int, np.unravel_index(kept.argmin(), move.shape)))
         hint = "; -0.1 is a fall of 10%" if name == "spot" else ""
         raise IllegalValue(name, index, float(move[index]), f"a move {rule.text}{hint}")
+    if library_of(value).is_tracked(value):
+        return value
     move.flags.writeable = False
     return move if move.ndim else float(move)
 
@@ -117,8 +120,8 @@ def moves_of(scenarios: object, groups: Sequence[Any] | None) -> Moves:
 
 def _stacked(moves: list[Any], shape: Shape) -> Array:
     library = library_of_all(dict(zip(map(str, range(len(moves))), moves, strict=True)))
-    functions = library.functions
-    lines = [functions.broadcast_to(library.lift(move), shape).reshape(-1) for move in moves]
+    functions, like = library.functions, next((x for x in moves if library_of(x) is library), None)
+    lines = [functions.broadcast_to(library.lift(move, like), shape).reshape(-1) for move in moves]
     return lines[0][None] if len(lines) == 1 else functions.stack(lines)
 
 

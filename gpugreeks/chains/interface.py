@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, Unpack, cast
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from gpugreeks.errors import InputError, require, warn
 from gpugreeks.modelling.units import days_a_year
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from gpugreeks.chains.pricing import Priced
     from gpugreeks.chains.standard import Chain
+
+Table = TypeVar("Table")
 
 _SUSPECT_RATE = 1  # 100% a year
 
@@ -39,7 +43,7 @@ def warn_of_percentages(assumed: Assumptions) -> None:
     warn_if_percentage("dividend", 0 if assumed.dividend is None else assumed.dividend)
 
 
-def read_chain(path: str | os.PathLike[str], **settings: Unpack[Keywords]) -> Any:
+def read_chain(path: str | os.PathLike[str], **settings: Unpack[Keywords]) -> "pl.DataFrame":
     """A chain file as a Polars DataFrame: a row per contract, the standard columns and the file's.
 
     Args:
@@ -74,7 +78,7 @@ def adopt(table: Any, settings: Settings) -> "Chain":
 
 
 def price_chain(
-    table: Any,
+    table: Table,
     *,
     rate: Values,
     dividend: Values = None,
@@ -85,7 +89,7 @@ def price_chain(
     outputs: str | Iterable[str] | None = None,
     backend: str | None = None,
     **settings: Unpack[Keywords],
-) -> Any:
+) -> Table:
     """Each contract's implied vol and Greeks, in a table of the same library as `table`.
 
     Args:
@@ -109,6 +113,10 @@ def price_chain(
     priced = price(
         adopt(table, Settings(**settings)), assumed, days_a_year(units, days), outputs
     ).table
+    return cast(Table, _in_the_library_of(table, priced))
+
+
+def _in_the_library_of(table: Any, priced: "pl.DataFrame") -> Any:
     if is_a(table, "pandas", "DataFrame"):
         frame = priced.to_pandas()
         return frame.set_axis(table.index) if len(frame) == len(table) else frame

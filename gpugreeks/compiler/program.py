@@ -38,6 +38,10 @@ class Program(Memo):
                 expr = self._along[k](expr)
         return expr
 
+    def of_derivatives(self, *partials: Partial) -> "Program":
+        outputs = {f"derivative_{k}": self.derivative(x) for k, x in enumerate(partials)}
+        return Program(self.name, self.inputs, outputs, self.unusable, self.illegal)
+
     @functools.cached_property
     def _along(self) -> list[Derivative]:
         return [Derivative(given) for given in self.variables]

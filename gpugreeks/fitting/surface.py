@@ -13,7 +13,7 @@ from gpugreeks.api.model import Model, definition_of
 from gpugreeks.api.options import Kind, Values
 from gpugreeks.api.results import Greeks
 from gpugreeks.api.surface import surface
-from gpugreeks.arrays.library import Array, HostArray
+from gpugreeks.arrays.library import HostArray
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.errors import require
 from gpugreeks.fitting import file
@@ -24,6 +24,8 @@ from gpugreeks.storage.surfaces import write_surface
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from gpugreeks.api.results import Output
 
 
 @model()
@@ -89,12 +91,12 @@ class VolSurface:
             self._models[definition] = Model(supplied(definition, FittedMarket(self._table)))
         return self._models[definition]
 
-    def vol(self, strike: Values, expiry: Values) -> Array:
+    def vol(self, strike: Values, expiry: Values) -> "Output":
         """The implied vol, as a decimal. The strikes and the years to expiry broadcast."""
         reader = self._in_this_market(fitted_vol)
         return reader("call", strike=strike, expiry=expiry, outputs="price").price
 
-    def forward(self, expiry: Values) -> Array:
+    def forward(self, expiry: Values) -> "Output":
         """The forward, for any years to expiry."""
         return self._in_this_market(fitted_forward)("call", expiry=expiry, outputs="price").price
 

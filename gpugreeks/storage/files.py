@@ -57,6 +57,7 @@ def write_npz(plan: Plan, file: IO[bytes], progress: Progress) -> None:
     header = {"descr": np.dtype(plan.settings.dtype).str, "fortran_order": False}
     threads, done = plan.settings.threads or usable_cores(), 0
     with zipfile.ZipFile(file, "w") as archive:
+        archive.comment = json.dumps(plan.attributes()).encode()
         for name, axis in plan.axes.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, axis)

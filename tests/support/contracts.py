@@ -1,5 +1,6 @@
 """Contracts for tests, and ways to run things."""
 
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -82,6 +83,12 @@ def need(present, what):
     """Skips on a laptop that lacks a tool, but never in CI."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def need_module(name):
+    if importlib.util.find_spec(name) is None and not os.environ.get("CI"):
+        pytest.skip(f"needs {name}", allow_module_level=True)
+    return importlib.import_module(name)
 
 
 def need_compiler():
