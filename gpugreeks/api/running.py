@@ -38,7 +38,7 @@ def run(call: Call, settings: Settings, whole: Whole | None = None) -> Computed:
         repays_gpu = call.repays_gpu(settings) if whole is None else whole.repays_gpu
         outcome = placement.try_gpu(job, is_tile=whole is not None) if repays_gpu else None
     if outcome is None:
-        outcome = backend.run(job)
+        outcome = placement.on_cpu(job) if required is None else backend.run(job)
 
     if settings.raising and (outcome.illegal or 0 in call.shape):
         call.raise_if_illegal(job.dtype)

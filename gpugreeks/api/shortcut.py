@@ -17,6 +17,7 @@ from gpugreeks.arrays.library import HostArray
 from gpugreeks.backends import registry
 from gpugreeks.backends.protocol import Direct
 from gpugreeks.compiler.stages import CELL, SCALAR
+from gpugreeks.errors import BackendUnavailable
 from gpugreeks.modelling.definition import Definition
 from gpugreeks.modelling.programs import program_of
 from gpugreeks.modelling.rules import Choice
@@ -52,7 +53,10 @@ def try_directly(
             inputs[place] = codes[inputs[place].lower()]
     except (TypeError, ValueError, KeyError):
         return None
-    done = plan.run(inputs)
+    try:
+        done = plan.run(inputs)
+    except BackendUnavailable:
+        return None
     if done is None:
         return None
     found, illegal = done

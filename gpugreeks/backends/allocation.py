@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpugreeks.backends import recycling
 from gpugreeks.backends.protocol import Job
 from gpugreeks.system import machine
 
@@ -25,8 +26,10 @@ def too_large(job: Job, size: float, free: float, where: str = "memory") -> Memo
 
 def refuse_if_too_large(job: Job, arrays: int) -> int:
     size = arrays * job.output_bytes
-    if size > _CHECKED_BYTES and size > (free := machine.free_memory()):
-        raise too_large(job, size, free)
+    if size > _CHECKED_BYTES and size > machine.free_memory():
+        recycling.release()
+        if size > (free := machine.free_memory()):
+            raise too_large(job, size, free)
     return size
 
 
@@ -53,6 +56,9 @@ def staggered_empty(
         return np.empty(shape, dtype, order)
     # Whole huge pages fault in far faster, and a margin that is never touched takes no memory.
     page = _HUGE_PAGE if size >= 2 * _HUGE_PAGE else _PAGE
-    raw: NDArray[Any] = np.empty(size + 2 * page, np.uint8)
+    recycles = page == _HUGE_PAGE and recycling.is_supported()
+    raw: NDArray[Any] = (
+        recycling.take(size + 2 * page) if recycles else np.empty(size + 2 * page, "u1")
+    )
     start: int = -raw.ctypes.data % page + position * 5 * _LINE % _PAGE
     return np.reshape(raw[start : start + size].view(np.dtype(dtype)), shape, order)

@@ -72,6 +72,14 @@ def cpu() -> Backend:
     return registry.find("simd") or registry.load("numpy")
 
 
+def on_cpu(job: Job | SumJob) -> Outcome:
+    try:
+        return cpu().carry_out(job)
+    except BackendUnavailable as error:
+        _warn_once("the slower numpy backend", str(error))
+        return registry.load("numpy").carry_out(job)
+
+
 def try_gpu(job: Job | SumJob, *, is_tile: bool) -> Outcome | None:
     """Runs a job on host arrays, or returns None. A GPU that is there but fails is reported."""
     global _last_failure
@@ -80,17 +88,16 @@ def try_gpu(job: Job | SumJob, *, is_tile: bool) -> Outcome | None:
     if is_tile and time.monotonic() < _last_failure + SECONDS_AFTER_A_FAILURE:
         return None
     try:
-        gpu, job = registry.load("cupy"), dataclasses.replace(job, on_host=True)
-        return gpu.sum(job) if isinstance(job, SumJob) else gpu.run(job)
+        return registry.load("cupy").carry_out(dataclasses.replace(job, on_host=True))
     except BackendAbsent:
         return None
     except BackendUnavailable as error:
         _last_failure = time.monotonic()
-        _warn_once(str(error))
+        _warn_once("the CPU instead of the GPU", str(error))
         return None
 
 
-def _warn_once(cause: str) -> None:
+def _warn_once(choice: str, cause: str) -> None:
     first, kind = object(), re.sub(r"[\d,.]+", "", cause)  # sizes differ from tile to tile
     if _warned.setdefault(kind, first) is first:
-        warn(f"gpugreeks is using the CPU instead of the GPU: {cause}")
+        warn(f"gpugreeks is using {choice}: {cause}")

@@ -108,6 +108,9 @@ class Backend(abc.ABC):
         """Each output by group and column. A group with an unusable row is NaN."""
         raise BackendUnavailable(f"the {self.name} backend cannot sum")
 
+    def carry_out(self, job: Job | SumJob) -> Outcome:
+        return self.sum(job) if isinstance(job, SumJob) else self.run(job)
+
     def precision(self, dtype: str, inputs: Sequence[float | Array], *, insist: bool) -> str:
         """The dtype that it will work in. With `insist`, it raises rather than give another."""
         return dtype

@@ -110,7 +110,7 @@ def revalue(
             part = [x[block] if own == ROW else x for x, own in zip(inputs, axes, strict=True)]
         job = job_for(part, codes=book.codes[block])
         outcome = placement.try_gpu(job, is_tile=whole is not None) if repays_gpu else None
-        outcome = outcome or backend.sum(job)
+        outcome = outcome or (placement.on_cpu(job) if required is None else backend.sum(job))
         if outcome.illegal and settings.raising:
             raise_for_the_culprit(book.call, book.moves, job, block.start)
         ran_on = outcome.backend

@@ -99,7 +99,7 @@ def risk(
         >>> book = dict(quantity=[10, -10], strike=[100, 110], spot=100, expiry=1, vol=0.2, rate=0)
         >>> moves = gg.Scenarios(spot=[-0.1, 0, 0.1])
         >>> gg.risk(gg.bsm, "call", **book, scenarios=moves).pnl.round(1)
-        array([-14.8,   0. ,  18.6])
+        array([-17.3,   0. ,  18.6])
     """
     definition = definition_of(model)
     if taken := _OWN_KEYWORDS & set(definition.keywords):

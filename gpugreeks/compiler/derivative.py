@@ -58,7 +58,7 @@ class Derivative:
     def _vanishes(self, expr: Expr) -> bool:
         if expr.op == "select":
             return any(arg is ZERO for arg in expr.args)
-        return expr.op in ("npdf", "ncdf", "mills", "tail_series", "times") or (
+        return expr.op in ("npdf", "ncdf", "mills", "tail_series", "times", "times_npdf") or (
             expr.op == "exp" and self._may_diverge(expr)
         )
 

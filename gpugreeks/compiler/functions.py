@@ -76,6 +76,17 @@ def mills(z: Operand) -> Expr:
     return node("mills", z, detail=0)
 
 
+def signed_mills(z: Operand) -> Expr:
+    """(Φ(z) - 1)/φ(z) for z > 0, and else Φ(z)/φ(z). It is for use within `times_npdf`."""
+    return node("signed_mills", z, detail=0)
+
+
+def times_npdf(factor: Operand, x: Operand, log_scale: Operand = 0) -> Expr:
+    """`factor` × `npdf(x, log_scale)`, and zero where that density is. Its derivatives keep this
+    form, which makes them much cheaper than a product's."""
+    return node("times_npdf", factor, x, log_scale)
+
+
 def tail_series(c: Operand, square: Operand, order: int, terms: int, by_square: int = 0) -> Expr:
     """Σ squareⁿ Hh(order + 2n, c), or a derivative of that by `square`.
 

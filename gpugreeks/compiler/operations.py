@@ -9,7 +9,7 @@ import operator
 from collections.abc import Sequence
 
 from gpugreeks.compiler import circular, derivative, identities, special, tails
-from gpugreeks.compiler.functions import cos, exp, fma, npdf, sin, times, where
+from gpugreeks.compiler.functions import cos, exp, fma, npdf, sin, times, times_npdf, where
 from gpugreeks.compiler.graph import ZERO, Expr, Operation, node
 
 
@@ -177,6 +177,20 @@ _FUNCTIONS = {
         derivative=lambda d, f, z: -d.scaled(node("mills", z, detail=f.detail + 1), d(z)),
         expansion=tails.expand_mills,
         work=25,
+    ),
+    "signed_mills": Operation(  # its detail is the order of the derivative
+        1,
+        derivative=lambda d, f, z: node("signed_mills", z, detail=f.detail + 1) * d(z),
+        expansion=tails.expand_signed_mills,
+        work=25,
+    ),
+    "times_npdf": Operation(
+        3,
+        derivative=lambda d, f, factor, x, log_scale: times_npdf(
+            d(factor) + factor * (d(log_scale) - x * d(x)), x, log_scale
+        ),
+        expansion=lambda factor, x, log_scale: times(npdf(x, log_scale), factor),
+        work=3,
     ),
     # Its detail says which of the series and its derivatives it is.
     "tail_series": Operation(

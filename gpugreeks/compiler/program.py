@@ -60,6 +60,11 @@ class Program(Memo):
         """Roughly the operations per element, if nothing is shared."""
         return max(sum(self._work_of_nodes.values()), 1)
 
+    @property
+    def length(self) -> int:
+        """The same, with each loop counted once: how long the code is."""
+        return sum(expr.operation.work for expr in self._work_of_nodes)
+
     def work(self, axes: tuple[int, ...]) -> list[int]:
         """Roughly the operations of each stage, for inputs that vary along these axes."""
         return self.cached(Program._work, axes)

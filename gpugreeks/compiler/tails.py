@@ -31,6 +31,11 @@ def expand_mills(z: Expr, order: int) -> Expr:
     return _mills(z) if order == 0 else _mills_moments(z, order)[order]
 
 
+def expand_signed_mills(z: Expr, order: int) -> Expr:
+    size = node("mills", abs(z), detail=order)
+    return size if order % 2 else where(z > 0, -size, size)
+
+
 def _mills_moments(z: Expr, highest: int) -> list[Expr]:
     """M(n + 1) = n M(n - 1) - z M(n) cancels on the way up, so it is run down from a fit."""
     bounded = at_most(z, by_precision(1e9, 5e3))

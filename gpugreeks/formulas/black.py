@@ -27,6 +27,7 @@ class Legs(NamedTuple):
     moneyness: Expr  # ln(F/K)
     asset_discount: Expr  # e^((b-r)T)
     discount: Expr  # e^(-rT)
+    strike: Expr
 
 
 def _discounts(expiry: Expr, rate: Expr, carry: Operand) -> tuple[Expr, Expr, Expr]:
@@ -52,13 +53,19 @@ def legs(spot: Expr, strike: Expr, expiry: Expr, rate: Expr, carry: Operand) -> 
     difference = computed_as(asset - cash, where(abs(distance) < 0.5, close, asset - cash))
     moneyness = (distance + carry * expiry).named("moneyness")
     return Legs(
-        asset, cash, difference.named("asset_less_cash"), moneyness, asset_discount, discount
+        asset,
+        cash,
+        difference.named("asset_less_cash"),
+        moneyness,
+        asset_discount,
+        discount,
+        strike,
     )
 
 
 def undiscounted(forward: Expr, strike: Expr) -> Legs:
     moneyness = log_ratio(forward, strike).named("moneyness")
-    return Legs(forward, strike, forward - strike, moneyness, ONE, ONE)
+    return Legs(forward, strike, forward - strike, moneyness, ONE, ONE, strike)
 
 
 def standardised(moneyness: Expr, deviation: Expr) -> Expr:
@@ -120,14 +127,17 @@ def black(sign: Expr, legs: Legs, deviation: Expr) -> Black:
 
     by_asset, by_cash = sign * ncdf(sign * d1), -sign * ncdf(sign * d2)
     asset_weight = computed_as(by_asset, asset_weight).named("asset_weight")
-    partials = [(asset, asset_weight), (cash, by_cash), (deviation, height)]
-    return Black(
-        computed_as(asset * by_asset + cash * by_cash, price, partials).named("black_price"),
-        d1,
-        d2,
-        asset_weight,
-        computed_as(-cash * by_cash, cash_part).named("cash_part"),
-    )
+    cash_part = computed_as(-cash * by_cash, cash_part).named("cash_part")
+    # The cash is taken apart, so that no Greek needs a normal probability beyond those above.
+    by_discount, by_strike = -cash_part * (1 / legs.discount), by_cash * legs.discount
+    partials = [
+        (asset, asset_weight),
+        (legs.discount, by_discount),
+        (legs.strike, by_strike),
+        (deviation, height),
+    ]
+    price = computed_as(asset * by_asset + cash * by_cash, price, partials).named("black_price")
+    return Black(price, d1, d2, asset_weight, cash_part)
 
 
 def off_zero(expiry: Expr, vol: Expr) -> tuple[Expr, Expr]:

@@ -7,12 +7,12 @@ straight boundary, and only the difference from that is summed.
 
 from typing import NamedTuple
 
-from gpugreeks.compiler.functions import by_precision, exp, ncdf, npdf, sqrt, where
+from gpugreeks.compiler.functions import by_precision, exp, ncdf, sqrt, where
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.loops import Table, dot, total
 from gpugreeks.formulas.collocation import FINAL_SLOPE, NODE, OTHER_NODE, quadrature
 from gpugreeks.formulas.exercise_boundary import Put, depth_of_boundary, interpolated
-from gpugreeks.formulas.reflection import reflected_ncdf, split
+from gpugreeks.formulas.reflection import Density, reflected_ncdf, split
 
 POINTS = quadrature(16, last_node_only=True)
 
@@ -72,7 +72,7 @@ def _below_a_line(height: Expr, income: Expr, drift: Expr, vol: Expr) -> Expr:
         where(drift < 0, larger, smaller),
     )  # speed ± drift
     end = (height + drift) * per_vol
-    density = exp(-income) * npdf(end)
-    rising = density * split(-(height + speed) * per_vol).tail
+    density = Density(end, -income)
+    rising = density.times(split(-(height + speed) * per_vol).tail)
     falling = reflected_ncdf((speed - height) * per_vol, -height * (plus * per_vol**2), density)
     return (plus * rising + minus * falling) * (0.5 / speed) - exp(-income) * ncdf(-end)

@@ -6,8 +6,8 @@ cancel. The caller multiplies the two on paper, and what is left here is Mills' 
 
 from typing import NamedTuple
 
-from gpugreeks.compiler.functions import at_most, exp, mills, times, where
-from gpugreeks.compiler.graph import Expr
+from gpugreeks.compiler.functions import at_most, exp, signed_mills, times, times_npdf, where
+from gpugreeks.compiler.graph import Expr, Operand
 
 
 class Reflected(NamedTuple):
@@ -18,9 +18,7 @@ class Reflected(NamedTuple):
 
 
 def split(z: Expr) -> Reflected:
-    is_whole = z > 0
-    ratio = mills(where(is_whole, z, -z))
-    return Reflected(where(is_whole, 1, 0), where(is_whole, -ratio, ratio))
+    return Reflected(where(z > 0, 1, 0), signed_mills(z))
 
 
 def factor(log_factor: Expr) -> Expr:
@@ -28,7 +26,17 @@ def factor(log_factor: Expr) -> Expr:
     return exp(at_most(log_factor, 80))
 
 
-def reflected_ncdf(z: Expr, log_factor: Expr, density: Expr) -> Expr:
+class Density(NamedTuple):
+    """e^log_scale φ(x)."""
+
+    x: Expr
+    log_scale: Operand = 0
+
+    def times(self, tails: Expr) -> Expr:
+        return times_npdf(tails, self.x, self.log_scale)
+
+
+def reflected_ncdf(z: Expr, log_factor: Expr, density: Density) -> Expr:
     """e^log_factor Φ(z), given `density` = e^log_factor φ(z)."""
     whole, tail = split(z)
-    return times(whole, factor(log_factor)) + density * tail
+    return times(whole, factor(log_factor)) + density.times(tail)

@@ -15,7 +15,6 @@ from gpugreeks.compiler.functions import (
     exp,
     log_ratio,
     ncdf,
-    npdf,
     sqrt,
     tail_series,
     times,
@@ -23,7 +22,7 @@ from gpugreeks.compiler.functions import (
 )
 from gpugreeks.compiler.graph import Expr, Operand, as_expr
 from gpugreeks.formulas.black import Legs, black, d1_d2, legs, off_zero
-from gpugreeks.formulas.reflection import factor, reflected_ncdf, split
+from gpugreeks.formulas.reflection import Density, factor, reflected_ncdf, split
 from gpugreeks.modelling.definition import model
 from gpugreeks.modelling.rules import PRICE_LEVEL, Choice, Range, Requirement
 
@@ -77,14 +76,14 @@ def _image(walk: _Walk, at_level: Legs, level: Expr, strike: Expr, from_barrier:
     """`from_barrier` is the level's distance. The reflected density there is the direct one, times
     the chance that a path to it has touched the barrier."""
     d1, d2 = d1_d2(at_level.moneyness, walk.deviation)
-    density = npdf(d2, -2 * walk.start * from_barrier)
+    density = Density(d2, -2 * walk.start * from_barrier)
     asset, cash = (split(walk.side * d - 2 * walk.start) for d in (d1, d2))
-    tails = density * (level * asset.tail - strike * cash.tail)
-    return _Image(asset.whole, cash.whole, tails, density * cash.tail)
+    tails = density.times(level * asset.tail - strike * cash.tail)
+    return _Image(asset.whole, cash.whole, tails, density.times(cash.tail))
 
 
-def _paid_at_the_hit(walk: _Walk, density: Expr, rate: Expr) -> Expr:
-    """The value of 1 paid then: two terms in (H/S)^(μ ± λ). `density` is that at the barrier.
+def _paid_at_the_hit(walk: _Walk, d2: Expr, rate: Expr) -> Expr:
+    """The value of 1 paid then: two terms in (H/S)^(μ ± λ). `d2` is that at the barrier.
 
     Their sum is even in λ, so a series in λ² serves where that is small or negative.
     """
@@ -92,9 +91,9 @@ def _paid_at_the_hit(walk: _Walk, density: Expr, rate: Expr) -> Expr:
     speed_squared = drift**2 + 2 * rate * vol**2
     speed, to_deviations = sqrt(speed_squared), sqrt(expiry) * (1 / vol)  # speed is λσ²
     power = where(drift < 0, 2 * rate / (speed - drift), (speed + drift) * (1 / vol) ** 2)
-    discounted, reach = density * exp(-rate * expiry), speed * to_deviations
+    discounted, reach = Density(d2, -rate * expiry), speed * to_deviations
     first = reflected_ncdf(reach - walk.start, -distance * power, discounted)
-    second = discounted * split(-reach - walk.start).tail
+    second = discounted.times(split(-reach - walk.start).tail)
 
     start = at_most(walk.start, by_precision(40, 15))  # the series is zero from here on
     square = ((drift * to_deviations) ** 2 + 2 * rate * expiry).named("reach_squared")
@@ -175,6 +174,6 @@ def barrier(
     _, d2 = d1_d2(at_barrier.moneyness, deviation)
     touched = times(near.cash_whole, reflection) + near.cash_tail
     never_hit = discount * (ncdf(side * d2) - touched)
-    unit_rebate = where(knock_in, never_hit, _paid_at_the_hit(walk, npdf(d2), rate))
+    unit_rebate = where(knock_in, never_hit, _paid_at_the_hit(walk, d2, rate))
     unit_rebate = computed_as(unit_rebate, at_least(unit_rebate, 0))
     return where(hit, where(knock_in, direct, rebate), option + times(as_expr(rebate), unit_rebate))

@@ -24,7 +24,7 @@ from gpugreeks.compiler.functions import (
 )
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.formulas.black import black, d1_d2, legs, off_zero
-from gpugreeks.formulas.reflection import reflected_ncdf
+from gpugreeks.formulas.reflection import Density, reflected_ncdf
 from gpugreeks.modelling.definition import in_a_scenario, model
 from gpugreeks.modelling.rules import PRICE_LEVEL, Requirement
 
@@ -43,11 +43,11 @@ class _Parts(NamedTuple):
     by_e: Expr  # its derivative
 
 
-def _parts(c: Expr, e: Expr, log_factor: Expr, density: Expr) -> _Parts:
+def _parts(c: Expr, e: Expr, log_factor: Expr, density: Density) -> _Parts:
     """`log_factor` is -2ce and `density` is φ(c + e), each in a form that does not cancel."""
     reflected, per_e = reflected_ncdf(e - c, log_factor, density), 1 / e
     quotient = (reflected - ncdf(-e - c)) * (per_e / 2)
-    return _Parts(reflected, quotient, (density - times(reflected, c) - quotient) * per_e)
+    return _Parts(reflected, quotient, (npdf(*density) - times(reflected, c) - quotient) * per_e)
 
 
 def _parts_near_zero(c: Expr, e: Expr, log_factor: Expr) -> _Parts:
@@ -89,7 +89,7 @@ def lookback_floating(
     log_factor = -2 * carry * (1 / vol) ** 2 * distance - growth
     small = abs(e) < by_precision(0.02, 0.2)
     either = zip(
-        _parts_near_zero(c, e, log_factor), _parts(c, e, log_factor, npdf(d1)), strict=True
+        _parts_near_zero(c, e, log_factor), _parts(c, e, log_factor, Density(d1)), strict=True
     )
     reflected, quotient, by_e = (where(small, *pair) for pair in either)
 

@@ -1,4 +1,4 @@
-"""The Black-Scholes-Merton vol that gives a price: a closed-form guess and three fixed steps.
+"""The Black-Scholes-Merton vol that gives a price: a closed-form guess and two or three steps.
 
 All the work is on the out-of-the-money option per unit of its upper bound, c in (0, 1), as a
 function of the deviation s. The steps are Householder's of order four on ln c, or on ln(1 - c)
@@ -30,11 +30,12 @@ STEPS = 3
 
 EPSILON = by_precision(2.0**-52, 2.0**-23)
 SMALLEST = by_precision(2.3e-308, 1.2e-38)
+_SETTLED = by_precision(1e-4, 5e-3)  # a step this small leaves an error near its fourth power
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
 def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> Expr:
-    """The s at which Φ(-z) = p, a lower bound that is exact at the money.
+    """The s at which Φ(-z) = p, a lower bound that is exact at the money, raised to within 8%.
 
     `room` is 1 - value, `ratio` the smaller leg over the larger, and `rest` is 1 - ratio.
     """
@@ -48,7 +49,11 @@ def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> 
     size = sqrt(2 * (sqrt(middle * middle + y * (1 / a)) - middle))
     size = where(abs(centred) < 0.1, abs(centred) * (_ROOT_TWO_PI / 2), size)
     total = size + where(distance > 0, sqrt(size * size + 2 * distance), size)
-    return where(centred < 0, 2 * distance / total, total)
+    bound = where(centred < 0, 2 * distance / total, total)
+    # Fitted to the bound's shortfall, which is up to a third.
+    z = distance / bound
+    shortfall = z / (0.0014 + z * (1.49 + 0.813 * z) + 1.187 * distance + 1.115 * bound)
+    return where(distance > 0, bound + bound * shortfall, bound)
 
 
 def _improve(s: Expr, distance: Expr, value: Expr, room: Expr, log_scale: Expr = ZERO) -> Expr:
@@ -81,8 +86,9 @@ def solve(
 
     distance, per_larger = abs(moneyness), 1 / larger
     s = _guess(distance, value, room, smaller * per_larger, abs(difference) * per_larger)
-    for step in range(STEPS):
-        s = _improve(s.named(f"deviation_{step}"), distance, value, room)
+    for step in range(STEPS - 1):
+        before, s = s, _improve(s.named(f"deviation_{step}"), distance, value, room)
+    s = where(abs(s - before) < _SETTLED * s, s, _improve(s, distance, value, room))
 
     # A caller's own intrinsic value differs from ours by rounding; that is still vol 0.
     rounding = where(intrinsic > 0, 4 * EPSILON * larger, 0)

@@ -67,6 +67,9 @@ _OPERATIONS: Operations = {
     "times": jnp.multiply,
     "power": jnp.power,
     "mills": _mills,
+    "signed_mills": lambda z, order: (
+        jnp.where(z > 0, -1, 1) * _mills(jnp.where(z > 0, z, -z), order)
+    ),
     "tail_series": _tail_series,
     "held": jax.lax.stop_gradient,
 }

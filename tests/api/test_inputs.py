@@ -46,7 +46,7 @@ def test_every_spelling_of_kind(backend, kind):
         ({"kind": "cal"}, "^kind = 'cal': must be 'call'"),
         ({"kind": ["call", "straddle"]}, r"^kind\[1\] = 'straddle'"),
         ({"kind": np.array([1, 0])}, r"^kind\[1\] = 0"),
-        ({"kind": True}, "^kind .*not true or false"),
+        ({"kind": True}, "^kind is true or false, and must be"),
         ({"spot": 1e39, "dtype": "float32"}, "^spot = 1e.39: .* in float32"),
     ],
 )

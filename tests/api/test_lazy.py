@@ -1,5 +1,3 @@
-import tracemalloc
-
 import dask
 import dask.array as da
 import numpy as np
@@ -10,6 +8,7 @@ import gpugreeks as gg
 from gpugreeks.api import lazy
 from gpugreeks.arrays.dask import TILE_CELLS
 from tests.support.contracts import EXTRAS, MARKET, ONE, grid, inputs_for, table
+from tests.support.memory import peak_bytes
 
 
 @pytest.mark.parametrize("model", EXTRAS)
@@ -57,12 +56,8 @@ def test_two_lazy_results_do_not_share_tasks():
 def test_a_reduction_never_holds_the_surface():
     inputs = grid(8000, 5000)
     gamma = gg.surface(gg.bsm, "call", **inputs, outputs="gamma", chunks="auto").gamma
-    tracemalloc.start()
-    try:
-        total = gamma.sum().compute(num_workers=2)
-        assert tracemalloc.get_traced_memory()[1] < gamma.nbytes / 5
-    finally:
-        tracemalloc.stop()
+    assert peak_bytes(lambda: gamma.sum().compute(num_workers=2)) < gamma.nbytes / 5
+    total = gamma.sum().compute()
     assert total == pytest.approx(gg.surface(gg.bsm, "call", **inputs, outputs="gamma").gamma.sum())
 
 

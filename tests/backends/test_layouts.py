@@ -1,7 +1,5 @@
 """Any array that NumPy can hand over, on the CPU backends."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,6 +8,7 @@ from hypothesis import strategies as st
 import gpugreeks as gg
 from gpugreeks.backends.simd.kernel import Kernel
 from tests.support.contracts import MARKET, ONE, grid, table
+from tests.support.memory import peak_bytes
 
 TWO = ["price", "theta"]
 
@@ -132,9 +131,4 @@ def test_an_input_may_also_be_out(cpu_backend):
 def test_temporaries_stay_under_100_mb(cpu_backend, shape):
     inputs = grid(*shape) | {"vol": np.full(shape, 0.2, ">f4"), "backend": cpu_backend}
     out = {name: np.empty(shape) for name in gg.OUTPUTS}
-    tracemalloc.start()
-    try:
-        gg.surface(gg.bsm, "call", **inputs, out=out, threads=16)
-        assert tracemalloc.get_traced_memory()[1] < 100e6
-    finally:
-        tracemalloc.stop()
+    assert peak_bytes(lambda: gg.surface(gg.bsm, "call", **inputs, out=out, threads=16)) < 100e6

@@ -2,7 +2,6 @@
 
 import math
 import pickle
-import tracemalloc
 
 import dask.array as da
 import jax
@@ -16,6 +15,7 @@ from gpugreeks.backends import placement
 from gpugreeks.books import book as blocks
 from gpugreeks.books import lazy
 from tests.support.contracts import EVERY_MODEL, inputs_for, table
+from tests.support.memory import peak_bytes
 
 EVERYTHING = ("pnl", *gg.OUTPUTS)
 GRID = {"spot": np.linspace(-0.04, 0.2, 9)[:, None], "vol": np.linspace(-0.05, 0.09, 8), "days": 3}
@@ -292,8 +292,5 @@ def test_progress_is_reported_and_may_stop_the_work():
 
 def test_memory_does_not_grow_with_the_job():
     positions = book(20_000) | {"scenarios": gg.Scenarios(spot=np.zeros(2000)), "outputs": "pnl"}
-    tracemalloc.start()
-    gg.risk(gg.bsm, **positions)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = peak_bytes(lambda: gg.risk(gg.bsm, **positions))
     assert peak < 20e6  # the cells would take 320 MB

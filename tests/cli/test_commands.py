@@ -57,7 +57,7 @@ def test_a_surface_is_sampled_written_or_drawn(run, tmp_path):
         (f"{PUT} --vol nan", "--vol nan: must be a number"),
         (f"{PUT} --expiry 2027-01-15", "must be a number of years"),
         (f"{PUT} --strike 90%", "not a percentage"),
-        (f"{PUT} --model heston", "--model = 'heston'"),
+        (f"{PUT} --model sabr", "--model = 'sabr'"),
         (f"{PUT} --model barrier", "barrier needs --barrier and --barrier-type"),
         (f"{PUT} --payout 3", "bsm has no --payout"),
         (f"{PUT} --dividend 0 --carry 0", "not both"),

@@ -44,7 +44,7 @@ def test_the_kernel_is_vector_code_with_no_calls(processor, dtype, vector_fma, s
     binding.initialize_all_asmprinters()
     assembly = processor.assembly(source(processor, program(), dtype, SURFACE))
     assert len(re.findall(vector_fma, assembly)) > 60
-    assert not re.search(rf"{scalar_fma}|\b(callq?|bl)\s", assembly)
+    assert not re.search(rf"{scalar_fma}|\n\t(callq?|bl)\s", assembly)
 
 
 def cell_operations(*outputs):

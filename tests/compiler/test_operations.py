@@ -19,6 +19,7 @@ TARGETS = {
 DETAILS = {
     "mills_pair": "difference",
     "mills": 5,
+    "signed_mills": 2,
     "tail_series": (-2, 1, 3),
     "named": "x",
     "named_test": "x",

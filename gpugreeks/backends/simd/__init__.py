@@ -15,6 +15,7 @@ from gpugreeks.backends.tiles import TileKernel, run_on_threads
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.stages import CELL, SCALAR
 from gpugreeks.compiler.sums import accumulating
+from gpugreeks.errors import BackendUnavailable
 
 
 class SimdBackend(Backend):
@@ -23,11 +24,18 @@ class SimdBackend(Backend):
     def __init__(self, processor: Processor | None = None) -> None:
         self.processor = processor or Processor.host()
 
-    def _compile(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Kernel:
-        return Kernel(self.processor, program, dtype, axes)
+    def _compile(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Kernel | str:
+        """Or why it failed, which is remembered too, since to fail takes as long."""
+        try:
+            return Kernel(self.processor, program, dtype, axes)
+        except (RuntimeError, OSError) as error:
+            return f"the simd backend cannot build a kernel for {program.name}: {error}"
 
     def kernel(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Kernel:
-        return program.cached(self._compile, dtype, axes)
+        built = program.cached(self._compile, dtype, axes)
+        if isinstance(built, str):
+            raise BackendUnavailable(built)
+        return built
 
     def direct(self, program: Program, dtype: str, axes: tuple[int, ...]) -> Direct:
         return program.cached(direct, dtype, axes, self.kernel)

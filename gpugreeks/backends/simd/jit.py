@@ -96,7 +96,10 @@ class Processor:
             engine = _llvm().create_mcjit_compiler(module, machine, use_lmm=True)
             engine.set_object_cache(getbuffer_func=lambda module: code)
             engine.finalize_object()
-            function: Any = _SIGNATURE(engine.get_function_address("kernel"))
+            address = engine.get_function_address("kernel")
+        if not address:
+            raise RuntimeError("LLVM did not load the machine code")
+        function: Any = _SIGNATURE(address)
         # The code lives as long as its engine. Held by the function itself, the engine could be
         # collected in a cycle after the context that it needs.
         weakref.finalize(function, _release, engine, module).atexit = False

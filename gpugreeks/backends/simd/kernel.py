@@ -11,19 +11,27 @@ from gpugreeks import compiler
 from gpugreeks.backends.simd.jit import Processor
 from gpugreeks.backends.tiles import Tile
 from gpugreeks.compiler.llvm.kernel import print_kernel
+from gpugreeks.compiler.llvm.vectors import Target
 from gpugreeks.compiler.program import Program
 from gpugreeks.compiler.stages import SCALAR
 from gpugreeks.system import cache
 from gpugreeks.version import __version__
 
-LARGE_PROGRAM = 1200
+LARGE_PROGRAM = 1200  # operations, a loop's counted once
 
 
 def source(processor: Processor, program: Program, dtype: str, axes: tuple[int, ...]) -> str:
-    """Two vectors in flight hide the latency of a short program; a long one has no need."""
-    in_flight = 2 if any(axes) and program.cost < LARGE_PROGRAM else 1
-    lanes = in_flight * processor.vectors[1] // np.dtype(dtype).itemsize
-    return print_kernel(program, dtype, axes, lanes)
+    instructions, size = processor.vectors
+    target = Target(
+        register_lanes=size // np.dtype(dtype).itemsize,
+        # Two hide the latency of a short program; a long one would only spill registers.
+        in_flight=2 if any(axes) and program.length < LARGE_PROGRAM else 1,
+        # AVX2 has too few registers for the constants, and no operand that broadcasts one.
+        whole_constants=instructions == "AVX2",
+        # Measured: a quarter faster on AMD's Zen 3, and slower on Intel's Skylake.
+        streams=processor.name.startswith("znver"),
+    )
+    return print_kernel(program, dtype, axes, target)
 
 
 @functools.cache

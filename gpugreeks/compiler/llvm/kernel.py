@@ -18,7 +18,7 @@ from collections.abc import Sequence
 
 from gpugreeks.compiler.graph import Expr
 from gpugreeks.compiler.llvm.memory import MemoryWriter, Span
-from gpugreeks.compiler.llvm.vectors import NATIVE
+from gpugreeks.compiler.llvm.vectors import NATIVE, Target
 from gpugreeks.compiler.loops import size_of
 from gpugreeks.compiler.lowering import lower
 from gpugreeks.compiler.program import Program
@@ -26,16 +26,17 @@ from gpugreeks.compiler.schedule import interleaved
 from gpugreeks.compiler.stages import CELL, COLUMN, ROW, SCALAR
 
 STRIP_BYTES = 288 * 1024  # on the stack, of which a thread may have only 512 kB
+STREAMED_BYTES = 4 << 20  # of a tile's outputs; less is better left in the cache
 
 
-def print_kernel(program: Program, dtype: str, axes: Sequence[int], lanes: int) -> str:
+def print_kernel(program: Program, dtype: str, axes: Sequence[int], target: Target) -> str:
     """`axes` says for each input whether it is a SCALAR or varies by ROW, COLUMN or CELL."""
-    return _Kernel(program, dtype, axes, lanes).text()
+    return _Kernel(program, dtype, axes, target).text()
 
 
 class _Kernel(MemoryWriter):
-    def __init__(self, program: Program, dtype: str, axes: Sequence[int], lanes: int) -> None:
-        super().__init__(dtype, lanes)
+    def __init__(self, program: Program, dtype: str, axes: Sequence[int], target: Target) -> None:
+        super().__init__(dtype, target)
         axes_by_name = dict(zip(program.inputs, axes, strict=True))
         self.staged = lower(program, dtype, NATIVE).staged(axes_by_name)
         self.stages, self.outputs = self.staged.stages, self.staged.outputs
@@ -44,8 +45,8 @@ class _Kernel(MemoryWriter):
         self.kept = self.stages.handed_to_cells(COLUMN)
         sizes = (max(size_of(expr), 1) for expr in self.kept)
         *self.offsets, self.width = itertools.accumulate(sizes, initial=0)
-        vectors = STRIP_BYTES // (self.width * self.size * lanes) if self.kept else 2**24
-        self.strip = max(vectors, 1) * lanes
+        vectors = STRIP_BYTES // (self.width * self.size * self.lanes) if self.kept else 2**24
+        self.strip = max(vectors, 1) * self.lanes
 
     def _inputs(self, axes: int) -> list[Expr]:
         return [s for s in self.stages.steps[axes] if isinstance(s, Expr) and s.op == "input"]
@@ -72,12 +73,15 @@ class _Kernel(MemoryWriter):
             self._column_terms(strip)
             with self.spans("row", self.word(0), 1) as row:
                 self._row(row.first, strip)
+        if self.target.streams:
+            self.emit("call void @llvm.x86.sse.sfence()")
+            self.globals.append("declare void @llvm.x86.sse.sfence()")
         flag = self.let(f"zext i1 {self.let('load i1, ptr %flag')} to i32")
         body = [self.lines[0], *self.frame, *self.lines[1:]]
         header = "define i32 @kernel(ptr noalias readonly %words) #0 {"
         attributes = 'nounwind "min-legal-vector-width"="512" "probe-stack"="inline-asm"'
         footer = [f"ret i32 {flag}", "}", f"attributes #0 = {{ {attributes} }}"]
-        footer.append('!0 = !{!"branch_weights", i32 1000, i32 1}')
+        footer += ['!0 = !{!"branch_weights", i32 1000, i32 1}', "!1 = !{i32 1}"]
         return "\n".join([*self.globals, *self.declarations(), header, *body, *footer])
 
     def _terms(self, span: Span) -> dict[Expr, str]:
@@ -102,15 +106,27 @@ class _Kernel(MemoryWriter):
         self.compute(interleaved(self.staged.shared[ROW]))
         inputs = self._starts(CELL, row, strip.first)
         targets = [self._address(slot, row, strip.first) for slot in self.output_slots]
+        streams = self.may_stream(targets, self._is_large())
         with self.spans("cell", strip.count, self.lanes) as span:
-            for start in (*inputs.values(), *targets):
-                self.prefetch(start, span, write=start in targets)
+            for start in inputs.values():
+                self.prefetch(start, span, write=False)
             self.load(inputs, span)
             for expr, place in self._terms(span).items():
                 self.get(expr, place)
             self.compute(interleaved(self.staged.usual))
-            self.store([(x, to) for (x, _), to in zip(self.outputs, targets, strict=True)], span)
+            self.store(
+                [(x, to) for (x, _), to in zip(self.outputs, targets, strict=True)], span, streams
+            )
             self._mask_unusable(targets, span)
+
+    def _is_large(self) -> str:
+        """Rows with no stride, such as those that are summed, all write to one place."""
+        is_strided = self.let(f"icmp ne i64 {self.word(self.output_slots[0] + 1)}, 0")
+        rows = self.let(f"select i1 {is_strided}, i64 {self.word(0)}, i64 1")
+        cells = self.let(f"mul i64 {rows}, {self.word(1)}")
+        return self.let(
+            f"icmp sge i64 {cells}, {STREAMED_BYTES // (self.size * len(self.outputs))}"
+        )
 
     def _mask_unusable(self, targets: list[str], span: Span) -> None:
         """Only a vector with a missing or illegal input pays to tell which, and to write NaN."""

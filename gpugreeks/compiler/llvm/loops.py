@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from gpugreeks.compiler.graph import Expr
-from gpugreeks.compiler.llvm.vectors import VectorWriter
+from gpugreeks.compiler.llvm.vectors import Target, VectorWriter
 from gpugreeks.compiler.loops import size_of
 from gpugreeks.compiler.schedule import Branch, Carried, Loop, Step, interleaved, operations_in
 
@@ -16,9 +16,8 @@ def _is_short(loop: Loop) -> bool:
 
 
 class LoopWriter(VectorWriter):
-    def __init__(self, dtype: str, lanes: int) -> None:
-        super().__init__(dtype, lanes)
-        self.globals: list[str] = []
+    def __init__(self, dtype: str, target: Target) -> None:
+        super().__init__(dtype, target)
         self.frame: list[str] = []  # allocations, which belong at the top of the function
         self.counters: dict[Expr, str] = {}  # each open loop's index, as an integer
         self.homes: dict[Expr, str] = {}  # where a table is wanted, which spares copying it there

@@ -65,13 +65,31 @@ class MemoryWriter(LoopWriter):
         for expr, a, b in zip(starts, full, part, strict=True):
             self.values[expr] = self.let(f"phi {v} [{a}, %{label}.full], [{b}, %{label}.part]")
 
-    def store(self, targets: Sequence[tuple[Expr, str]], span: Span) -> None:
+    def may_stream(self, starts: Sequence[str], is_large: str) -> str | None:
+        """Whether each vector of a row fills whole cache lines; None if it never should stream."""
+        if not (self.target.streams and self.lanes * self.size % LINE_BYTES == 0):
+            return None
+        offsets = "0"
+        for start in starts:
+            offsets = self.let(f"or i64 {offsets}, " + self.let(f"ptrtoint ptr {start} to i64"))
+        is_aligned = self.let(f"icmp eq i64 {self.let(f'and i64 {offsets}, {LINE_BYTES - 1}')}, 0")
+        return self.let(f"and i1 {is_aligned}, {is_large}")
+
+    def store(self, targets: Sequence[tuple[Expr, str]], span: Span, streams: str | None) -> None:
         if not targets:
             return
         stores = [
             f"{self.floats} {self.value(x)}, ptr {self.at(to, span.first)}" for x, to in targets
         ]
         label = self._branch("store", span)
+        if streams is not None:
+            self.emit(f"br i1 {streams}, label %{label}.streamed, label %{label}.cached")
+            self.start(f"{label}.streamed")
+            self.emit(*(f"store {x}, align {LINE_BYTES}, !nontemporal !1" for x in stores))
+            self.emit(f"br label %{label}")
+            self.start(f"{label}.cached")
+        for _, start in targets:
+            self.prefetch(start, span, write=True)
         self.emit(*(f"store {store}, align 1" for store in stores))
         mask = self._otherwise(label, span)
         for store in stores:

@@ -1,6 +1,7 @@
 """LLVM IR for each operation, on explicit vectors. No fast-math flag is ever set."""
 
 import struct
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,11 +57,21 @@ TEMPLATES: dict[str, tuple[str, ...]] = {
 NATIVE = frozenset(TEMPLATES)
 
 
+class Target(NamedTuple):
+    """How a kernel suits its processor. None of this changes a result."""
+
+    register_lanes: int
+    in_flight: int = 1  # registers to a vector, whose work is interleaved
+    whole_constants: bool = False  # whether each lies in memory as a register, not as one number
+    streams: bool = False  # whether large outputs are stored past the cache
+
+
 class VectorWriter:
     """Writes the instructions of one function, and remembers which register holds which node."""
 
-    def __init__(self, dtype: str, lanes: int) -> None:
-        self.lanes = lanes
+    def __init__(self, dtype: str, target: Target) -> None:
+        self.target = target
+        self.lanes = lanes = target.register_lanes * target.in_flight
         self.size, self.element = (8, "double") if dtype == "float64" else (4, "float")
         integer, bits = f"i{8 * self.size}", 8 * self.size
         width, bias = (52, 1023) if dtype == "float64" else (23, 127)
@@ -82,6 +93,8 @@ class VectorWriter:
             "bits_of_half": f"splat ({integer} {(bias - 1) << width})",
             "bits_of_rounder": f"splat ({integer} {(bias + width) << width})",
         }
+        self.globals: list[str] = []
+        self._whole: dict[str, str] = {}
         self.lines: list[str] = []
         self.values: dict[Expr, str] = {}
         self.block = "entry"
@@ -135,7 +148,26 @@ class VectorWriter:
         return self.let(f"call i1 @llvm.vector.reduce.or.v{self.lanes}i1({self.masks} {mask})")
 
     def value(self, expr: Expr) -> str:
-        return self.constant(expr.detail) if expr.op == "const" else self.values[expr]
+        if expr.op != "const":
+            return self.values[expr]
+        if self.target.whole_constants and expr.detail != 0:
+            return self._whole_constant(self.constant(expr.detail))
+        return self.constant(expr.detail)
+
+    def _whole_constant(self, splat: str) -> str:
+        """It is declared a variable, or LLVM would shrink it to one number again."""
+        width = self.target.register_lanes
+        register, align = f"<{width} x {self.element}>", f"align {width * self.size}"
+        if splat not in self._whole:
+            self._whole[splat] = f"@number{len(self._whole)}"
+            self.globals.append(
+                f"{self._whole[splat]} = private global {register} {splat}, {align}"
+            )
+        loaded = self.let(f"load {register}, ptr {self._whole[splat]}, {align}")
+        places = ", ".join(f"i32 {lane % width}" for lane in range(self.lanes))
+        return self.let(
+            f"shufflevector {register} {loaded}, {register} poison, <{self.lanes} x i32> <{places}>"
+        )
 
     def apply(self, op: str, *operands: str) -> str:
         name = self.fresh()

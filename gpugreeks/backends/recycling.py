@@ -1,0 +1,87 @@
+"""Large output buffers, used again once no array is left on them.
+
+The system zeroes every new page at its first touch, which takes as long as pricing into it.
+"""
+
+import collections
+import contextlib
+import mmap
+import os
+import threading
+import weakref
+
+import numpy as np
+
+from gpugreeks.arrays.library import HostArray
+
+MOST_IDLE_BYTES = 1 << 30
+_HUGE_PAGE = 2 << 20
+
+_idle: collections.deque[mmap.mmap] = collections.deque()  # the longest idle first
+_turn = threading.Lock()
+
+
+def is_supported() -> bool:
+    """Only where the system can take idle pages back when it is short of memory."""
+    return hasattr(mmap, "MADV_FREE")
+
+
+def take(size: int) -> HostArray:
+    """At least `size` bytes. Every view of them has the returned array as its base."""
+    size = -(-size // _HUGE_PAGE) * _HUGE_PAGE
+    memory = _idle_buffer(size) or _new_buffer(size)
+    array = np.frombuffer(memory, np.uint8)
+    weakref.finalize(array, _give_back, memory).atexit = False
+    return array
+
+
+def _new_buffer(size: int) -> mmap.mmap:
+    try:
+        # Private, so that a forked child gets its own copy, as of any other memory.
+        memory = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
+    except (OSError, OverflowError) as error:
+        raise MemoryError(str(error)) from None
+    with contextlib.suppress(AttributeError, OSError):
+        memory.madvise(mmap.MADV_HUGEPAGE)
+    return memory
+
+
+def _idle_buffer(size: int) -> mmap.mmap | None:
+    with _turn:
+        memory = next((x for x in reversed(_idle.copy()) if len(x) == size), None)
+        if memory is not None:
+            _idle.remove(memory)
+    return memory
+
+
+def _give_back(memory: mmap.mmap) -> None:
+    """The collector may call this at any time, even within `_idle_buffer`, so it never waits."""
+    if len(memory) > MOST_IDLE_BYTES or not _turn.acquire(blocking=False):
+        return
+    try:
+        with contextlib.suppress(OSError):
+            memory.madvise(mmap.MADV_FREE)
+            _idle.append(memory)
+        while idle_bytes() > MOST_IDLE_BYTES:
+            _idle.popleft()
+    finally:
+        _turn.release()
+
+
+def idle_bytes() -> int:
+    return sum(map(len, _idle.copy()))
+
+
+def release() -> None:
+    with _turn:
+        _idle.clear()
+
+
+def _start_afresh() -> None:
+    global _turn
+    _turn = threading.Lock()
+    _idle.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
