@@ -1375,6 +1375,7 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
           t217[node_3] = log(t244 / t250);
         }
         double inverse[144];
+        GPUGREEKS_DO_NOT_UNROLL
         for (int _k = 0; _k < 144; ++_k) inverse[_k] = t216[_k];
         GPUGREEKS_DO_NOT_UNROLL
         for (int pivot = 0; pivot < 12; ++pivot) {
@@ -1399,6 +1400,7 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
             }
             for (int _k = 0; _k < 12; ++_k) t266[12 * row_2 + _k] = t270[_k];
           }
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse[_k] = t266[_k];
         }
         double t272[12];
@@ -1516,6 +1518,7 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
           t280[node_6] = log(t307 / t313);
         }
         double inverse_2[144];
+        GPUGREEKS_DO_NOT_UNROLL
         for (int _k = 0; _k < 144; ++_k) inverse_2[_k] = t279[_k];
         GPUGREEKS_DO_NOT_UNROLL
         for (int pivot_2 = 0; pivot_2 < 12; ++pivot_2) {
@@ -1541,6 +1544,7 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
             }
             for (int _k = 0; _k < 12; ++_k) t330[12 * row_4 + _k] = t334[_k];
           }
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_2[_k] = t330[_k];
         }
         double t336[12];
@@ -1974,6 +1978,7 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
             t529[node_9] = t660 * t627;
           }
           double inverse_3[144];
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_3[_k] = t525[_k];
           GPUGREEKS_DO_NOT_UNROLL
           for (int pivot_3 = 0; pivot_3 < 12; ++pivot_3) {
@@ -1999,6 +2004,7 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
               }
               for (int _k = 0; _k < 12; ++_k) t666[12 * row_6 + _k] = t670[_k];
             }
+            GPUGREEKS_DO_NOT_UNROLL
             for (int _k = 0; _k < 144; ++_k) inverse_3[_k] = t666[_k];
           }
           double t672[12];
@@ -2388,8 +2394,10 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
             t747[node_11] = t919;
           }
           double inverse_4[144];
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_4[_k] = t525[_k];
           double inverse_by_vol[144];
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_by_vol[_k] = t746[_k];
           GPUGREEKS_DO_NOT_UNROLL
           for (int pivot_4 = 0; pivot_4 < 12; ++pivot_4) {
@@ -2427,7 +2435,9 @@ GPUGREEKS_FUNCTION american_outputs<double> american(double sign, double spot, d
               for (int _k = 0; _k < 12; ++_k) t928[12 * row_11 + _k] = t934[_k];
               for (int _k = 0; _k < 12; ++_k) t929[12 * row_11 + _k] = t935[_k];
             }
+            GPUGREEKS_DO_NOT_UNROLL
             for (int _k = 0; _k < 144; ++_k) inverse_4[_k] = t928[_k];
+            GPUGREEKS_DO_NOT_UNROLL
             for (int _k = 0; _k < 144; ++_k) inverse_by_vol[_k] = t929[_k];
           }
           double t940[12];
@@ -4546,6 +4556,7 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
           t217[node_3] = logf(t244 / t250);
         }
         float inverse[144];
+        GPUGREEKS_DO_NOT_UNROLL
         for (int _k = 0; _k < 144; ++_k) inverse[_k] = t216[_k];
         GPUGREEKS_DO_NOT_UNROLL
         for (int pivot = 0; pivot < 12; ++pivot) {
@@ -4570,6 +4581,7 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
             }
             for (int _k = 0; _k < 12; ++_k) t266[12 * row_2 + _k] = t270[_k];
           }
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse[_k] = t266[_k];
         }
         float t272[12];
@@ -4687,6 +4699,7 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
           t280[node_6] = logf(t307 / t313);
         }
         float inverse_2[144];
+        GPUGREEKS_DO_NOT_UNROLL
         for (int _k = 0; _k < 144; ++_k) inverse_2[_k] = t279[_k];
         GPUGREEKS_DO_NOT_UNROLL
         for (int pivot_2 = 0; pivot_2 < 12; ++pivot_2) {
@@ -4712,6 +4725,7 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
             }
             for (int _k = 0; _k < 12; ++_k) t330[12 * row_4 + _k] = t334[_k];
           }
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_2[_k] = t330[_k];
         }
         float t336[12];
@@ -5145,6 +5159,7 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
             t529[node_9] = t660 * t627;
           }
           float inverse_3[144];
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_3[_k] = t525[_k];
           GPUGREEKS_DO_NOT_UNROLL
           for (int pivot_3 = 0; pivot_3 < 12; ++pivot_3) {
@@ -5170,6 +5185,7 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
               }
               for (int _k = 0; _k < 12; ++_k) t666[12 * row_6 + _k] = t670[_k];
             }
+            GPUGREEKS_DO_NOT_UNROLL
             for (int _k = 0; _k < 144; ++_k) inverse_3[_k] = t666[_k];
           }
           float t672[12];
@@ -5559,8 +5575,10 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
             t747[node_11] = t919;
           }
           float inverse_4[144];
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_4[_k] = t525[_k];
           float inverse_by_vol[144];
+          GPUGREEKS_DO_NOT_UNROLL
           for (int _k = 0; _k < 144; ++_k) inverse_by_vol[_k] = t746[_k];
           GPUGREEKS_DO_NOT_UNROLL
           for (int pivot_4 = 0; pivot_4 < 12; ++pivot_4) {
@@ -5598,7 +5616,9 @@ GPUGREEKS_FUNCTION american_outputs<float> american(float sign, float spot, floa
               for (int _k = 0; _k < 12; ++_k) t928[12 * row_11 + _k] = t934[_k];
               for (int _k = 0; _k < 12; ++_k) t929[12 * row_11 + _k] = t935[_k];
             }
+            GPUGREEKS_DO_NOT_UNROLL
             for (int _k = 0; _k < 144; ++_k) inverse_4[_k] = t928[_k];
+            GPUGREEKS_DO_NOT_UNROLL
             for (int _k = 0; _k < 144; ++_k) inverse_by_vol[_k] = t929[_k];
           }
           float t940[12];

@@ -40,6 +40,7 @@ def plot_distributions(
     for name, panel in zip(names, panels, strict=True):
         panel.set_title(name, parse_math=False)
         panel.set(xlabel="profit (currency)", ylabel="scenarios")
+        panel.locator_params(axis="x", nbins=5)
         panel.hist(pnl[name], int(np.clip(np.sqrt(len(pnl[name])) * 2, 5, 60)), color="0.7")
         for style, (label, loss) in zip(
             ("--", "-"), marks[list(pnl).index(name)].items(), strict=True

@@ -14,6 +14,7 @@ from gpugreeks.compiler.schedule import Branch, Loop, Step, operations_in
 
 _LONGEST_INLINED = 56
 _LONGEST_UNROLLED = 500  # operations; a longer loop would only slow the compiler
+_LONGEST_UNROLLED_COPY = 32  # numbers
 
 
 class Statements:
@@ -50,6 +51,8 @@ class Statements:
     def copy(self, table: Expr, target: str) -> None:
         """`target` is the place of number `_k`."""
         count, source = size_of(table), self._at(table, "_k")
+        if count > _LONGEST_UNROLLED_COPY:
+            self.lines.append("GPUGREEKS_DO_NOT_UNROLL")
         self.lines.append(f"for (int _k = 0; _k < {count}; ++_k) {target} = {source};")
 
     @contextlib.contextmanager
