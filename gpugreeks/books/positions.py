@@ -84,7 +84,17 @@ def _underlyings(chain: Chain) -> pl.Series:
     if not names.count():
         return names.fill_null(WHOLE_BOOK)
     _refuse(chain, names.is_null(), "names no underlying, and is no option symbol that is known")
-    return family(names)
+    names = family(names)
+    _warn_of_look_alikes(names)
+    return names
+
+
+def _warn_of_look_alikes(names: pl.Series) -> None:
+    distinct = names.unique(maintain_order=True)
+    plain = distinct.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\W", "")
+    if len(alike := distinct.filter(plain.is_duplicated())):
+        listed = ", ".join(map(repr, alike))
+        log.warning("%s are taken as different underlyings: spell them alike if not", listed)
 
 
 def _spots(table: pl.DataFrame, is_share: pl.Series) -> pl.Series:

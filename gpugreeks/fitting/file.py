@@ -78,7 +78,9 @@ def from_text(text: str | bytes, name: str) -> tuple[MarketTable, Records]:
         raise InputError(f"{name} is damaged, or is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("holds") != "vol_surface":
         raise InputError(f"{name} is not a vol surface: `gpugreeks fit -o` writes one")
-    if (version := document.get("gpugreeks_format")) != FORMAT_VERSION:
+    if type(version := document.get("gpugreeks_format")) is not int:
+        raise InputError(f"{name} is damaged: its format version is {version!r}")
+    if version != FORMAT_VERSION:
         raise InputError(
             f"{name} has format version {version}, and this gpugreeks reads {FORMAT_VERSION}: "
             "upgrade it"

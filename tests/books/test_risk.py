@@ -292,5 +292,5 @@ def test_progress_is_reported_and_may_stop_the_work():
 
 def test_memory_does_not_grow_with_the_job():
     positions = book(20_000) | {"scenarios": gg.Scenarios(spot=np.zeros(2000)), "outputs": "pnl"}
-    peak = peak_bytes(lambda: gg.risk(gg.bsm, **positions))
+    peak = peak_bytes(lambda: gg.risk(gg.bsm, **positions, backend="simd"))
     assert peak < 20e6  # the cells would take 320 MB

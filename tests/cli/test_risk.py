@@ -137,3 +137,9 @@ def test_no_position_is_left_out(figures, row, message):
 )
 def test_doubtful_scenarios_are_refused(figures, flags, moves, message):
     assert message in figures(flags, moves=moves, code=2)
+
+
+@pytest.mark.parametrize("spelling", ["abc", "ABC.", "\uff21BC"])
+def test_underlyings_that_look_alike_get_a_warning(run, tmp_path, spelling):
+    (tmp_path / "book.csv").write_text(BOOK.replace("XYZ", spelling), "utf-8")
+    assert f"'ABC', '{spelling}' are taken as different underlyings" in run(RISK).err
