@@ -5,6 +5,7 @@ import platform
 import sys
 
 import gpugreeks as gg
+from benchmarks.goals import print_goals
 from gpugreeks.system.machine import usable_cores
 
 SECTIONS = {
@@ -38,12 +39,13 @@ def main(chosen: list[str]) -> None:
     print(f"{processor}, {usable_cores()} cores, Python {platform.python_version()}")
     print(", ".join(f"{name} {installed.get(name, 'absent')}" for name in sorted(PEERS)))
     os.environ["GPUGREEKS_CACHE"] = "off"  # so that a first call compiles
-    headlines = {}
+    races = {}
     for name in chosen or SECTIONS:
         module = importlib.import_module(f"benchmarks.{SECTIONS[name]}")
-        headlines |= getattr(module, name)() or {}
+        races |= getattr(module, name)() or {}
+    print_goals(races)
     if not chosen:
-        importlib.import_module("benchmarks.chart").draw(headlines)
+        importlib.import_module("benchmarks.chart").draw(races)
 
 
 if __name__ == "__main__":

@@ -4,13 +4,15 @@ import functools
 import time
 import tracemalloc
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
 import gpugreeks as gg
 from benchmarks import loops
-from benchmarks.timing import Work, print_table, race, report, require_agreement
+from benchmarks.timing import Races, Work, print_table, race, report, require_agreement
 from benchmarks.workloads import book
+from gpugreeks.backends import recycling
 
 
 def _job(positions: int, scenarios: int) -> tuple[dict[str, Any], Any, dict[str, Any]]:
@@ -28,7 +30,7 @@ def _summed(positions: int, scenarios: int, outputs: str | None = "price") -> Wo
     return functools.partial(gg.risk, gg.bsm, "call", **inputs, **options)
 
 
-def risk() -> dict[str, dict[str, float]]:
+def risk() -> Races:
     inputs, held, moves = _job(20_000, 2000)
 
     def by_broadcasting() -> Any:
@@ -61,7 +63,8 @@ def risk() -> dict[str, dict[str, float]]:
     ]:
         work = _summed(positions, scenarios, None)
         tracemalloc.start()
-        result = work()
+        with mock.patch.object(recycling, "is_supported", return_value=False):
+            result = work()  # tracemalloc does not see recycled buffers
         peak = tracemalloc.get_traced_memory()[1] - sum(x.nbytes for x in result.values())
         tracemalloc.stop()
         start, busy, runs = time.perf_counter(), time.process_time(), 0

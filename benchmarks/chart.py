@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from benchmarks.timing import Races
 from gpugreeks.plots import figures
 
 PATH = Path(__file__).parents[1] / "docs/images/speed.png"
 
 
-def draw(races: dict[str, dict[str, float]]) -> None:
+def draw(races: Races) -> None:
+    races = {title: times for title, times in races.items() if "gpugreeks" in times}
     sides = [len(times) + 1 for times in races.values()]
     figure = figures.new_figure(8, 0.36 * sum(sides) + 0.8)
     panels = figure.subplots(len(races), height_ratios=sides)

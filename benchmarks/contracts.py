@@ -13,7 +13,7 @@ from pyvolr import bs as pyvolr
 
 import gpugreeks as gg
 from benchmarks import peers
-from benchmarks.timing import Work, print_table, race, report, require_agreement
+from benchmarks.timing import Races, Work, print_table, race, report, require_agreement
 from benchmarks.workloads import FIVE, book
 
 SIZE = 2_000_000
@@ -29,7 +29,7 @@ def _five_greeks(inputs: dict[str, Any]) -> dict[str, Work]:
     return sides
 
 
-def contracts() -> dict[str, dict[str, float]]:
+def contracts() -> Races:
     inputs = book(SIZE)
     prices = peers.prices("call", inputs)
     price = prices["gpugreeks"]()

@@ -9,8 +9,9 @@ from scipy.special import ndtr
 
 import gpugreeks as gg
 from benchmarks import loops, textbook
-from benchmarks.timing import Work, print_table, race, report, require_agreement
+from benchmarks.timing import Races, Work, print_table, race, report, require_agreement
 from benchmarks.workloads import grid
+from gpugreeks.backends import recycling
 from gpugreeks.models import bsm as formulas
 
 CELLS = 2000 * 2000
@@ -21,7 +22,7 @@ def reusing(model: Any, inputs: dict[str, Any], kind: Any = "call", **options: A
     return functools.partial(call, out=call())
 
 
-def surface() -> dict[str, dict[str, float]]:
+def surface() -> Races:
     inputs, block = grid(), np.empty((13, 2000, 2000))
     fresh = functools.partial(gg.surface, gg.bsm, "call", **inputs)
     in_numba = functools.partial(loops.greeks, block, **inputs)
@@ -34,20 +35,26 @@ def surface() -> dict[str, dict[str, float]]:
     require_agreement("float32", fresh(backend="simd", dtype="float32"), ours, 1e-4)
     reused = {
         "gpugreeks": reusing(gg.bsm, inputs),
+        "gpugreeks, with no out=": lambda: fresh(backend="simd"),
         "gpugreeks, float32": reusing(gg.bsm, inputs, dtype="float32"),
         "Numba": in_numba,
         "only writing the bytes": lambda: loops.write_only(block),
     }
+
+    def on_new_pages(backend: str) -> Any:
+        recycling.release()
+        return fresh(backend=backend)
+
     allocating = {
-        "gpugreeks": lambda: fresh(backend="simd"),
-        "gpugreeks, numpy backend": lambda: fresh(backend="numpy"),
+        "gpugreeks": lambda: on_new_pages("simd"),
+        "gpugreeks, numpy backend": lambda: on_new_pages("numpy"),
         "NumPy + SciPy": in_scipy,
         "only writing the bytes": lambda: _written(np.empty_like(block)),
     }
     title = "2000 × 2000 surface, 13 outputs, {} arrays"
     return {
         title.format(arrays): report(title.format(arrays), race(sides, rounds), CELLS)
-        for arrays, sides, rounds in (("reused", reused, 25), ("fresh", allocating, 12))
+        for arrays, sides, rounds in (("reused", reused, 25), ("new", allocating, 12))
     }
 
 
@@ -73,11 +80,12 @@ def layouts() -> None:
     report("Layouts: 4 million options, 13 outputs, reused arrays", race(sides, 15), CELLS)
 
 
-def models() -> None:
+def models() -> Races:
     extras: dict[Any, dict[str, Any]] = {
         gg.bsm: {},
         gg.model(formulas.bsm.price): {},
         gg.asian_geometric: {},
+        gg.asian_geometric_discrete: {"fixings": 6, "interval": 1 / 365},
         gg.black76: {"forward": 100.0},
         gg.cash_or_nothing: {"payout": 1.0},
         gg.asset_or_nothing: {},
@@ -85,7 +93,8 @@ def models() -> None:
         gg.barrier: {"barrier": 80.0, "barrier_type": "down_out"},
         gg.merton_jump: {"jump_intensity": 1.0, "jump_fraction": 0.25},
     }
-    rows: list[tuple[str, float, float, float]] = []
+    rows: list[tuple[str, float, float, float, float]] = []
+    races: Races = {}
     for model, extra in extras.items():
         takes = (*model.definition.arguments, *["dividend"] * model.definition.has_carry)
         inputs = {name: x for name, x in (grid() | extra).items() if name in takes}
@@ -93,12 +102,16 @@ def models() -> None:
         start = time.perf_counter()
         gg.surface(model, "call", **few, backend="simd", outputs=gg.OUTPUTS[::-1])  # not yet cached
         compiling = time.perf_counter() - start
-        seconds = race({"bsm": reusing(gg.bsm, grid()), "model": reusing(model, inputs)}, 5)
         name = "bsm, derived from its price" if len(rows) == 1 else model.__name__
-        ratio = seconds["model"] / seconds["bsm"]
-        rows.append((name, seconds["model"] / CELLS * 1e9, ratio, compiling))
-    headers = ["model", "ns per option", "× bsm", "first call, s"]
+        if model is gg.bsm:
+            name = "bsm, against itself"
+        seconds = race({"bsm": reusing(gg.bsm, grid()), name: reusing(model, inputs)}, 7)
+        own, base = seconds[name] / CELLS * 1e9, seconds["bsm"] / CELLS * 1e9
+        rows.append((name, own, base, own / base, compiling))
+        races[name] = seconds
+    headers = ["model", "ns per option", "bsm's, in the same race", "× bsm", "first call, s"]
     print_table("Models: 2000 × 2000, 13 outputs, reused arrays", headers, rows)
+    return races
 
 
 def under_jax() -> None:

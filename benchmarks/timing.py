@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 Work = Callable[[], Any]
+Races = dict[str, dict[str, float]]  # by title, each side's time
 
 
 def race(sides: Mapping[str, Work], rounds: int = 9, calls: int = 1) -> dict[str, float]:

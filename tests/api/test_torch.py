@@ -32,11 +32,11 @@ def assert_two_orders(function, inputs, **tolerances):
     assert torch.autograd.gradgradcheck(by_position, tensors, **tolerances)
 
 
-HEAVY = ("american", "barrier", "heston")
+QUICK = ("bsm", "black76")
 
 
 @pytest.mark.parametrize(
-    "model", [pytest.param(x, marks=pytest.mark.slow) if x in HEAVY else x for x in EVERY_MODEL]
+    "model", [x if x in QUICK else pytest.param(x, marks=pytest.mark.slow) for x in EVERY_MODEL]
 )
 def test_every_model_by_every_input_to_second_order(model):
     given, kind = inputs_for(model), "put" if model == "american" else "call"

@@ -19,8 +19,11 @@ pytestmark = pytest.mark.skipif(not recycling.is_supported(), reason="needs MADV
 
 @pytest.fixture(autouse=True)
 def empty_pool():
-    gc.collect()
+    """The collector is off, lest it free another test's outputs into the pool."""
+    gc.disable()
     recycling.release()
+    yield
+    gc.enable()
 
 
 def prices(spot=100.0, **options):
@@ -54,13 +57,11 @@ def test_a_dead_output_is_used_again():
 def test_any_view_keeps_its_memory(view):
     kept = view(prices())
     before = np.array(kept)
-    gc.collect()
     assert recycling.idle_bytes() == 0
     for spot in (80.0, 120.0):
         prices(spot)
     assert (np.array(kept) == before).all()
     del kept
-    gc.collect()
     assert recycling.idle_bytes() >= 2 * 800 * 800 * 8
 
 
