@@ -13,6 +13,7 @@ from gpugreeks.compiler.functions import (
     at_least,
     at_most,
     by_precision,
+    fma,
     held,
     log_ratio,
     sqrt,
@@ -49,9 +50,9 @@ def _guess(distance: Expr, value: Expr, room: Expr, ratio: Expr, rest: Expr) -> 
     size = sqrt(2 * (sqrt(middle * middle + y * (1 / a)) - middle))
     size = where(abs(centred) < 0.1, abs(centred) * (_ROOT_TWO_PI / 2), size)
     total = size + where(distance > 0, sqrt(size * size + 2 * distance), size)
-    bound = where(centred < 0, 2 * distance / total, total)
-    # Fitted to the bound's shortfall, which is up to a third.
-    z = distance / bound
+    quotient = distance / total
+    bound, z = where(centred < 0, 2 * quotient, total), where(centred < 0, total / 2, quotient)
+    # Fitted to the bound's shortfall, which is up to a third. z is the distance over the bound.
     shortfall = z / (0.0014 + z * (1.49 + 0.813 * z) + 1.187 * distance + 1.115 * bound)
     return where(distance > 0, bound + bound * shortfall, bound)
 
@@ -61,15 +62,16 @@ def _improve(s: Expr, distance: Expr, value: Expr, room: Expr, log_scale: Expr =
     z, reflected, mills = tails(distance, s)
     width = where(reflected, mills.outer + mills.inner, mills.difference)
     target = _ROOT_TWO_PI * where(reflected, room, value)
-    miss = log_ratio(width, target) - z * z / 2 - log_scale
+    miss = log_ratio(width, target) - (z * z / 2 + log_scale)
     # Everything is per unit of s from here, so that nothing overflows when s is tiny.
     reach = where(reflected, -width, width) * (1 / s)
-    newton = -miss * reach
     bend = z * (z + s)  # s c''/c'
-    second = newton * bend + miss
-    third = newton * newton * (bend * (bend - 3) - s * s) + miss * (3 * newton * bend + 2 * miss)
-    step = newton * (1 + second / 2) / (1 + second + third * (1 / 6))
-    return s + s * at_least(at_most(step, 1), -0.5)
+    # The terms of the second and third order are `miss` and its square times these, which need
+    # not wait for the logarithm.
+    second = 1 - reach * bend
+    third = (reach * reach * (bend * (bend - 3) - s * s) - 3 * reach * bend + 2) * (1 / 6)
+    step = miss * -reach * fma(miss, second / 2, 1) / fma(miss, fma(miss, third, second), 1)
+    return fma(s, at_least(at_most(step, 1), -0.5), s)
 
 
 def solve(
@@ -102,7 +104,9 @@ def solve(
     def excess(vol: Expr) -> Expr:
         return black(sign, exchanged, vol * root).price - price
 
-    vol = root_of("vol", s / root, excess, lambda vol, miss: miss / Derivative(vol)(excess(vol)))
+    vol = root_of(
+        "vol", s * (1 / root), excess, lambda vol, miss: miss / Derivative(vol)(excess(vol))
+    )
     return {"vol": node("poison", status > OK, where(flat, 0, vol)), "status": status}
 
 
