@@ -73,7 +73,7 @@ def accuracy() -> None:
         contracts = list(oracle.everyday(model, 40 if model == "merton_jump" else 300))
         error = oracle.worst_relative_error(model, contracts, _outputs(model, "simd"))
         rows.append([model, len(contracts), f"{error:.1e}"])
-    print_table("Derived Greeks", ["model", "contracts", "worst relative error"], rows)
+    print_table("The other closed forms", ["model", "contracts", "worst relative error"], rows)
 
 
 def on_the_desk() -> None:

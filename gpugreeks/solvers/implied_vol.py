@@ -104,9 +104,8 @@ def solve(
     def excess(vol: Expr) -> Expr:
         return black(sign, exchanged, vol * root).price - price
 
-    vol = root_of(
-        "vol", s * (1 / root), excess, lambda vol, miss: miss / Derivative(vol)(excess(vol))
-    )
+    found = s * (1 / root)
+    vol = root_of("vol", found, excess, lambda vol, miss: miss / Derivative(vol)(excess(vol)))
     return {"vol": node("poison", status > OK, where(flat, 0, vol)), "status": status}
 
 
